@@ -1,0 +1,1 @@
+"""The Lark grammar of the command language, shipped as `gstat_py.grammar`."""

@@ -1,0 +1,182 @@
+"""The errors of gstat-py. Each class carries gstat's exit code and message prefix."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Place:
+    """A position in a text file, with the line itself when it is worth showing."""
+
+    file: str
+    line: int
+    column: int = 0
+    text: str = ""
+    width: int = 1
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}" + (f":{self.column}" if self.column else "")
+
+    def excerpt(self) -> str:
+        """The line, or the part of it around the position, with the position underlined."""
+        if not self.text or not self.column:
+            return ""
+        start = max(0, self.column - 100)
+        shown = printable(self.text[start : start + 160].replace("\t", " "))
+        return f"\n  {shown}\n  {' ' * (self.column - 1 - start)}{'^' * min(self.width, 60)}"
+
+
+class GstatError(Exception):
+    """The root of all our errors; `exit_code` is what the program exits with."""
+
+    exit_code = 1
+    prefix = "error: "
+
+    def __init__(self, message: str, place: Place | None = None) -> None:
+        super().__init__(message)
+        self.message = message
+        self.place = place
+
+    def __str__(self) -> str:
+        if self.place is None:
+            return self.prefix + self.message
+        return f"{self.place}: {self.prefix}{self.message}{self.place.excerpt()}"
+
+
+class NotSetError(GstatError):
+    """Something that the job needs was not given."""
+
+    exit_code, prefix = 2, "variable not set: "
+
+
+class RangeError(GstatError):
+    """A number lies outside the range in which it means something."""
+
+    exit_code, prefix = 3, "variable outside valid range: "
+
+
+class NotAllowedError(GstatError):
+    """A value, or a combination of settings, cannot be used."""
+
+    exit_code, prefix = 4, "value not allowed for: "
+
+
+class NoFileNameError(GstatError):
+    """A file name is empty."""
+
+    exit_code, prefix = 5, "no file name set: "
+
+
+class WriteError(GstatError):
+    """An output cannot be written."""
+
+    exit_code, prefix = 6, "write failed on file "
+
+
+class ReadError(GstatError):
+    """An input is absent, or is not what it claims to be."""
+
+    exit_code, prefix = 7, "read failed on file "
+
+
+class NotRealError(GstatError):
+    """Text stands where a number is due."""
+
+    exit_code, prefix = 8, "cannot read real value from "
+
+
+class NotIntegerError(GstatError):
+    """Something else stands where a whole number is due."""
+
+    exit_code, prefix = 9, "cannot read integer from "
+
+
+class CommandError(GstatError):
+    """The text does not fit the command language."""
+
+    exit_code, prefix = 10, "syntax error: "
+
+    def __str__(self) -> str:
+        if self.place is None:
+            return super().__str__()
+        return f"{self.prefix}{self.place}: {self.message}{self.place.excerpt()}"
+
+
+class ArgumentError(GstatError):
+    """The command line is wrong."""
+
+    exit_code, prefix = 11, "argument option error on "
+
+
+class TooLargeError(GstatError):
+    """The job does not fit in memory."""
+
+    exit_code, prefix = 13, "out of dynamic memory: "
+
+
+class InputOutputError(GstatError):
+    """A terminal or a cluster that the job needs is not there."""
+
+    exit_code, prefix = 14, "i/o error: "
+
+
+class NoCommandFileError(GstatError):
+    """The command line names no command file."""
+
+    exit_code, prefix = 15, "no command file: "
+
+
+class PipeWriteError(GstatError):
+    """A shell command that takes an output ended badly."""
+
+    exit_code, prefix = 17, "error while writing to a pipe: "
+
+
+class PipeReadError(GstatError):
+    """A shell command that gives an input ended badly."""
+
+    exit_code, prefix = 18, "error while reading to a pipe: "
+
+
+class SecureModeError(GstatError):
+    """Secure mode forbids this."""
+
+    exit_code, prefix = 19, "operation not allowed in secure mode: "
+
+
+class SingularError(GstatError):
+    """A system of equations has no unique solution."""
+
+    exit_code, prefix = 20, "matrix library error: singular matrix "
+
+
+@contextmanager
+def located(place: Place | None) -> Iterator[None]:
+    """Give `place` to errors raised inside that have none of their own."""
+    try:
+        yield
+    except GstatError as error:
+        error.place = error.place or place
+        raise
+
+
+def printable(text: str) -> str:
+    """`text` without the control characters that a terminal would act on."""
+    return "".join(c if c.isprintable() or c in "\n\t" else "?" for c in text)
+
+
+def quoted(text: str) -> str:
+    """A user's text as it appears in a message."""
+    return "'" + printable(text if len(text) <= 300 else text[:297] + "...") + "'"
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """`; did you mean 'radius'?` if a known name is close to `word`, else nothing."""
+    from difflib import get_close_matches
+
+    names = {name.lower(): name for name in known}
+    close = get_close_matches(word.lower()[:60], names, n=1)
+    return f"; did you mean {quoted(names[close[0]])}?" if close else ""

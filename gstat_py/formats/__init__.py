@@ -1,0 +1,1 @@
+"""Files: special names, safe writing, tables, grids, polylines and sample variograms."""

@@ -1,0 +1,89 @@
+"""ER-Mapper rasters."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+from gstat_py.errors import NotAllowedError, ReadError, quoted
+from gstat_py.formats.files import Files
+from gstat_py.formats.grids import cells
+from gstat_py.formats.grids.cells import Header
+from gstat_py.formats.grids.grid import Geometry, Grid, GridFormat, Parts
+from gstat_py.formats.text import decode, split_lines
+
+_TYPES = {
+    f"{sign}{bits}bitinteger": f"{letter}{bits // 8}"
+    for sign, letter in (("unsigned", "u"), ("signed", "i"))
+    for bits in (8, 16, 32)
+} | {"ieee4bytereal": "f4", "ieee8bytereal": "f8"}
+
+_HEADER = """\
+DatasetHeader Begin
+\tDataSetType = ERStorage
+\tDataType = Raster
+\tByteOrder = LSBFirst
+\tCoordinateSpace Begin
+\t\tDatum = "{datum}"
+\t\tProjection = "{projection}"
+\t\tCoordinateType = EN
+\t\tRotation = 0:0:0.0
+\tCoordinateSpace End
+\tRasterInfo Begin
+\t\tCellType = IEEE4ByteReal
+\t\tNullCellValue = {code}
+\t\tCellInfo Begin
+\t\t\tXdimension = {g.dx:.15g}
+\t\t\tYdimension = {g.dy:.15g}
+\t\tCellInfo End
+\t\tNrOfLines = {g.rows}
+\t\tNrOfCellsPerLine = {g.columns}
+\t\tRegistrationCoord Begin
+\t\t\tEastings = {g.left:.15g}
+\t\t\tNorthings = {g.top:.15g}
+\t\tRegistrationCoord End
+\t\tNrOfBands = 1
+\tRasterInfo End
+DatasetHeader End
+"""
+
+
+def _find(path: Path, files: Files) -> Grid | None:
+    header_path = cells.beside(path, ".ers")
+    if header_path is None or not os.path.isfile(path):
+        return None
+    lines = split_lines(decode(files.read_path(header_path)))
+    pairs = (line.partition("#")[0].partition("=") for line in lines)
+    header = Header({k.strip().lower(): v.strip().strip('"') for k, _, v in pairs}, str(header_path))
+    if header.text("coordinatetype", "EN").upper() != "EN" or header.real("nrofbands", 1) != 1:
+        raise NotAllowedError(
+            f"map {quoted(header.name)}: it must have one band, and CoordinateType EN (eastings and northings)"
+        )
+    dx, dy = header.real("xdimension"), header.real("ydimension")
+    geometry = Geometry(
+        header.count("nroflines"),
+        header.count("nrofcellsperline"),
+        header.real("eastings") - header.real("registrationcellx", 0) * dx,
+        header.real("northings") + header.real("registrationcelly", 0) * dy,
+        dx,
+        dy,
+    ).checked(header.name)
+    if (kind := header.text("celltype").lower()) not in _TYPES:
+        raise ReadError(f"{quoted(header.name)}: cells of type {quoted(kind)} cannot be read")
+    order = ">" if header.text("byteorder", "").lower() == "msbfirst" else "<"
+    skip = header.count("headeroffset") if header.real("headeroffset", 0) else 0
+    numbers = cells.read_binary(path, order + _TYPES[kind], geometry, files, skip)
+    code = header.real("nullcellvalue", cells.DEFAULT_CODE)
+    details = {key: header.text(key, "RAW") for key in ("datum", "projection")}
+    values = cells.as_values(numbers, geometry, code, str(path))
+    return Grid(values, geometry, FORMAT.name, code, details=details)
+
+
+def _encode(grid: Grid, name: str) -> Parts:
+    code = cells.missing_code(grid, as_text=False)
+    space = {key: grid.details.get(key, "RAW") for key in ("datum", "projection")}
+    header = _HEADER.format(g=grid.geometry, code=cells.code_text(code), **space)
+    return {name: cells.binary_cells(grid.values, code), name + ".ers": [header]}
+
+
+FORMAT = GridFormat("ER-Mapper", _find, _encode, ("", ".ers"))

@@ -1,0 +1,41 @@
+"""The line files of `edges`: gstat's plot format and ArcInfo's E00."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from gstat_py.arrays import Array
+from gstat_py.errors import Place, ReadError, quoted
+from gstat_py.formats.text import NUMBER, fields, read_integer, read_real, split_lines
+
+_PLOT_HEADER_ROWS = 8
+
+
+def read_polylines(text: str, name: str) -> list[Array]:
+    """The lines that have at least two points, each (points, 2)."""
+    lines = split_lines(text)
+    first = next((line for line in lines if line.strip()), None)
+    if first is None:
+        raise ReadError(f"{quoted(name)}: it is empty")
+    export = first.startswith("EXP")
+    skipped = 2 if export else 0 if NUMBER.match(first.strip()) else _PLOT_HEADER_ROWS
+    # E00 has fixed columns, so a minus sign may touch the number before it.
+    split = (fields(re.sub(r"(?<=[0-9])-", " -", line)) for line in lines[skipped:])
+    rows = ((Place(name, k), words) for k, words in enumerate(split, skipped + 1) if words)
+    found = []
+    for place, words in rows:
+        if export and read_integer(words[0], place) < 0:
+            break
+        count, numbers = read_integer(words[-1 if export else 0], place, "; the number of points is due"), []
+        while len(numbers) < 2 * count:
+            place, words = next(rows, (place, []))
+            if not words or len(words) % 2 or len(numbers) + len(words) > 2 * count:
+                raise ReadError(f"{quoted(name)}: a line of {count} points does not have that many x y pairs", place)
+            numbers += [read_real(word, place) for word in words]
+        if count > 1:
+            found.append(np.array(numbers).reshape(-1, 2))
+    if not found:
+        raise ReadError(f"{quoted(name)}: it holds no line of two or more points")
+    return found

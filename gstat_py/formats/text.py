@@ -1,0 +1,67 @@
+"""Bytes to text, and text to numbers, however the file was saved."""
+
+from __future__ import annotations
+
+import codecs
+import math
+import re
+
+from gstat_py.errors import NotIntegerError, NotRealError, Place, RangeError, quoted
+
+NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def decode(content: bytes) -> str:
+    """UTF-8, UTF-16 or else Windows-1252, without byte-order marks or a final Ctrl-Z."""
+    return _decode(content).replace("\ufeff", "").rstrip("\x1a")
+
+
+def _decode(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return content.decode(encoding, "replace")
+    head = content[:2000]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > 0.35 * len(head) and min(even, odd) <= 0.02 * len(head):
+        return content.decode("utf-16-le" if odd > even else "utf-16-be", "replace")
+    try:
+        return content.decode("utf-8")
+    except UnicodeDecodeError:
+        # Byte by byte, for files that were edited in both encodings
+        text = content.decode("utf-8", "surrogateescape")
+        return text.translate({0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)})
+
+
+def split_lines(text: str) -> list[str]:
+    """The lines of a text with LF, CRLF or CR."""
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.split("\n")
+
+
+def fields(line: str) -> list[str]:
+    """What stands between runs of blanks, tabs and commas."""
+    return line.replace(",", " ").split()
+
+
+def read_real(word: str, place: Place | None = None, what: str = "") -> float:
+    """A finite number."""
+    if not NUMBER.fullmatch(word):
+        raise NotRealError(f"{quoted(word)}{what}", place)
+    if not math.isfinite(float(word)):
+        raise RangeError(f"{quoted(word)} is too large a number", place)
+    return float(word)
+
+
+def read_integer(word: str, place: Place | None = None, what: str = "") -> int:
+    """A whole number."""
+    if not INTEGER.fullmatch(word):
+        raise NotIntegerError(f"{quoted(word)}{what}", place)
+    return int(word)

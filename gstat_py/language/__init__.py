@@ -1,0 +1,1 @@
+"""The command language: text to a frozen `Job`, and back."""

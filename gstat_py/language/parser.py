@@ -1,0 +1,194 @@
+"""A command file to a `Job`: each command changes the job that the ones before it made."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from lark import Token
+
+from gstat_py.errors import CommandError, NotAllowedError, RangeError, did_you_mean, located, quoted
+from gstat_py.formats.files import Files
+from gstat_py.formats.lists import read_bounds
+from gstat_py.language import options
+from gstat_py.language.data_options import with_options
+from gstat_py.language.job import Job, updated
+from gstat_py.language.options import Data, Settings
+from gstat_py.language.syntax import Source
+from gstat_py.language.values import Values
+
+LONGEST_NAME = 40
+_ONE_REAL = re.compile(r" *%[-+ #0]{0,5}[0-9]{0,2}(\.[0-9]{0,2})?l?[eEfFgG] *")
+
+
+def parse(text: str, name: str, files: Files, start: Job | None = None) -> Job:
+    """The job of a command file, on top of the job `start`."""
+    source = Source(text, name)
+    builder = _Builder(start or Job(), Values(source, files), files)
+    command: Any
+    for command in source.parse().children:
+        getattr(builder, command.data)(*command.children)
+    return builder.job
+
+
+class _Builder:
+    """One method for each command of the grammar."""
+
+    def __init__(self, job: Job, values: Values, files: Files) -> None:
+        self.job, self.values, self.files = job, values, files
+
+    def _change(self, key: str, token: Token, **changes: Any) -> None:
+        places = updated(self.job.places, key, self.values.place(token))
+        self.job = replace(self.job, places=places, **changes)
+
+    def _mention(self, word: Token) -> int:
+        if len(word) > LONGEST_NAME:
+            message = f"identifier {quoted(word)}: it has more than {LONGEST_NAME} characters"
+            raise NotAllowedError(message, self.values.place(word))
+        if word not in self.job.names:
+            self._change("name:" + word, word, names=(*self.job.names, str(word)))
+        return self.job.names.index(word)
+
+    def _file(self, token: Token) -> str:
+        name = self.values.string(token, "a file name")
+        self._change("file:" + name, token)
+        return name
+
+    def _options(self, keyword: Token, data: Data | None, items: Any, is_locations: bool) -> Data:
+        start = data or Data(places={"": self.values.place(keyword)})
+        return with_options(start, items, self.values, is_locations)
+
+    def data(self, keyword: Token, word: Token | None, *items: Any) -> None:
+        if word is None:
+            data = self._options(keyword, self.job.locations, items, is_locations=True)
+            self._change("locations", keyword, locations=data)
+        else:
+            number = self._mention(word)
+            data = self._options(keyword, self.job.data.get(number), items, is_locations=False)
+            self.job = replace(self.job, data=updated(self.job.data, number, data))
+
+    def area(self, keyword: Token, *items: Any) -> None:
+        self._change("area", keyword, area=self._options(keyword, None, items, is_locations=False))
+
+    def variogram(self, keyword: Token, first: Token, second: Token | None, *body: Any) -> None:
+        a, b = sorted((self._mention(first), self._mention(second or first)))
+        changes: dict[str, Any] = {"place": self.values.place(keyword)}
+        for item in body:
+            if not isinstance(item, Token):
+                changes |= {"model": self.values.model(item), "automatic": False}
+            elif item.type == "AUTO":
+                changes |= {"model": None, "automatic": True}
+            else:
+                changes["files"] = (*changes.get("files", ()), self._file(item))
+        self.job = self.job.with_variogram((a, b), **changes)
+
+    def masks(self, keyword: Token, *names: Token) -> None:
+        self._change("mask", keyword, masks=self.job.masks + tuple(map(self._file, names)))
+
+    def edges(self, keyword: Token, *names: Token) -> None:
+        self._change("edges", keyword, edges=self.job.edges + tuple(map(self._file, names)))
+
+    def _mapped_variable(self, keyword: Token, word: Token | None) -> int:
+        if word is None and not self.job.names:
+            message = f"no variable yet for {keyword}; put a data command first"
+            raise CommandError(message, self.values.place(keyword))
+        return 0 if word is None else self._mention(word)
+
+    def predictions(self, keyword: Token, word: Token | None, name: Token) -> None:
+        number, file = self._mapped_variable(keyword, word), self._file(name)
+        self._change("maps", keyword, prediction_maps=updated(self.job.prediction_maps, number, file))
+
+    def variances(self, keyword: Token, word: Token | None, name: Token) -> None:
+        number = self._mapped_variable(keyword, word)
+        self._covariance_map(keyword, number, number, name)
+
+    def covariances(self, keyword: Token, first: Token, second: Token, name: Token) -> None:
+        for word in (first, second):
+            if word not in self.job.names:
+                message = f"unknown variable {quoted(word)}{did_you_mean(word, self.job.names)}"
+                raise CommandError(message, self.values.place(word))
+        a, b = sorted((self._mention(first), self._mention(second)))
+        self._covariance_map(keyword, a, b, name)
+
+    def _covariance_map(self, keyword: Token, a: int, b: int, name: Token) -> None:
+        maps = updated(self.job.covariance_maps, (a, b), self._file(name))
+        self._change("maps", keyword, covariance_maps=maps)
+
+    def blocksize(self, keyword: Token, *sizes: Any) -> None:
+        block = dict(zip(("dx", "dy", "dz"), self.job.block or (0.0, 0.0, 0.0), strict=True))
+        for word, number in (size.children for size in sizes):
+            if word not in block:
+                message = f"unknown size {quoted(word)}; a block has dx, dy and dz"
+                raise CommandError(message, self.values.place(word))
+            block[word] = self.values.value(number, options.SIZE, word)
+        self._change("blocksize", keyword, block=tuple(block.values()))
+
+    def bounds(self, keyword: Token, *tokens: Token) -> None:
+        if tokens[0].type == "STRING":
+            with located(self.values.place(tokens[0])):
+                more = read_bounds(self._file(tokens[0]), self.files)
+        else:
+            more = [self.values.real(token, "bounds") for token in tokens]
+        bounds = (*self.job.bounds, *more)
+        if bounds[0] < 0 or sorted(set(bounds)) != list(bounds):
+            message = "bounds: they must increase strictly, from 0 or above"
+            raise NotAllowedError(message, self.values.place(keyword))
+        self._change("bounds", keyword, bounds=bounds)
+
+    def marginals(self, keyword: Token, *tokens: Token) -> None:
+        more = [self._file(t) if t.type == "STRING" else self.values.real(t, keyword) for t in tokens]
+        marginals = (*self.job.marginals, *more)
+        if len(set(map(type, marginals))) > 1:
+            raise CommandError("marginals are all numbers or all maps", self.values.place(keyword))
+        self._change("marginals", keyword, marginals=marginals)
+
+    def merge(self, keyword: Token, *sides: Any) -> None:
+        first, second = (self._function(*side.children) for side in sides)
+        self._change("merge", keyword, merges=(*self.job.merges, (first, second)))
+
+    def _function(self, word: Token, index: Token | None = None) -> tuple[int, int]:
+        names = self.job.names
+        if word.type == "NUMBER":
+            number = self.values.integer(word, "merge")
+        else:
+            number = names.index(word) if word in names else -1
+        if not 0 <= number < len(names):
+            message = f"merge: no variable {quoted(word)} is defined yet{did_you_mean(word, names)}"
+            raise NotAllowedError(message, self.values.place(word))
+        return number, self.values.value(index, options.COUNT, "merge") if index else 0
+
+    def method(self, keyword: Token, word: Token) -> None:
+        names = {spelling: spelling.replace("|", "") for spelling in options.METHODS}
+        for spelling, name in names.items():
+            if options.spells(spelling, word):
+                return self._change("method", word, method=name)
+        hint = did_you_mean(word, names.values()) or f"; the methods are {', '.join(names.values())}"
+        raise CommandError(f"unknown method {quoted(word)}{hint}", self.values.place(word))
+
+    def setting(self, word: Token, token: Token) -> None:
+        option = self.values.option(word, options.options_of(Settings), "setting", options.COMMANDS)
+        place = self.values.place(token)
+        if word == "useed":
+            value: Any = self._unsigned(token)
+        else:
+            value = self.values.value(token, option.kind, option.name)
+        if option.field == "secure":
+            if self.files.secure and not value:
+                raise NotAllowedError("secure: secure mode cannot be turned off again", place)
+            self.files.secure = bool(value)
+        elif option.field == "block_nodes" and value < 2:
+            raise RangeError("nblockdiscr: a block needs at least 2 nodes along each axis", place)
+        elif option.field == "number_format" and not _ONE_REAL.fullmatch(value):
+            message = f"format: {quoted(value)} is not one conversion for a real, such as '%.3f'"
+            raise NotAllowedError(message, place)
+        elif option.field in ("output", "log_file", "plot_file"):
+            self._change("file:" + value, token)
+        self._change(option.field, word, settings=replace(self.job.settings, **{option.field: value}))
+
+    def _unsigned(self, token: Token) -> int:
+        if token.type != "UNSIGNED":
+            raise CommandError("useed takes digits and a U, as 4000000000U", self.values.place(token))
+        if float(token[:-1]) >= 2**32:
+            raise RangeError(f"{quoted(token)} does not fit 32 bits", self.values.place(token))
+        return int(float(token[:-1]))

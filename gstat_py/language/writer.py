@@ -1,0 +1,104 @@
+"""A `Job` back to text that parses to the same job."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from gstat_py.errors import NotAllowedError, quoted
+from gstat_py.language import options
+from gstat_py.language.job import Job
+from gstat_py.language.options import Data, Monomial, Option, Settings
+
+
+def exact(number: float) -> str:
+    """The shortest text that reads back as this number."""
+    return repr(float(number)).removesuffix(".0" if abs(number) < 2**31 else "")
+
+
+def string(text: str) -> str:
+    """A string in plain quotes, so that nothing in it is ever run."""
+    quote = '"' if "'" in text else "'"
+    if not text or quote in text or "\n" in text or "\r" in text:
+        raise NotAllowedError(
+            f"{quoted(text)}: a command file cannot hold a name that is empty, has both kinds of "
+            "quote, or has a line break; rename it"
+        )
+    return quote + text + quote
+
+
+def data_command(head: str, data: Data) -> str:
+    """`data(a): 'file', x=1, ...;`"""
+    items = [] if data.file is None else [string(data.file)]
+    for option, value in _changed(data):
+        if option.kind == options.FLAG:
+            items.append(option.name)
+        elif option.kind == options.REALS:
+            listed = ", ".join(map(exact, value))
+            items.append(f"sk_mean={listed}" if len(value) == 1 else f"b=[{listed}]")
+        else:
+            terms = value if option.kind == options.TERMS else [value]
+            items.append(f"{'s' if option.field == 'stratum' else option.name}={_listed(terms, '&')}")
+    return f"{head}: {', '.join(items)};" if items or head == "area" else f"{head};"
+
+
+def variogram_command(job: Job, pair: tuple[int, int], number: Callable[[float], str] = exact) -> str:
+    """`variogram(a): 'file': model;`"""
+    command = job.variograms[pair]
+    parts = [string(name) for name in command.files]
+    if command.has_model:
+        parts.append("auto" if command.model is None else command.model.text(number))
+    return f"variogram({job.pair_name(pair)}): {': '.join(parts)};"
+
+
+def job_text(job: Job, comments: Iterable[str] = ()) -> str:
+    """A command file: comments, data, variograms, and then all else."""
+    lines = ["# " + " ".join(comment.split()) for comment in comments]
+    lines += [data_command(f"data({name})", job.data.get(k, Data())) for k, name in enumerate(job.names)]
+    lines += ["", *(variogram_command(job, pair) for pair in job.variograms), ""]
+    return "".join(line.rstrip() + "\n" for line in [*lines, *_other_commands(job)])
+
+
+def setting_commands(settings: Settings) -> Iterator[str]:
+    """A `set` command for each setting that is off its default."""
+    for option, value in _changed(settings):
+        if option.field == "seed" and value >= 2**31:
+            yield f"set useed = {value}U;"
+        else:
+            yield f"set {option.name} = {_listed([value])};"
+
+
+def _other_commands(job: Job) -> Iterator[str]:
+    lists = {"bounds": job.bounds, "mask": job.masks, "edges": job.edges, "marginals": job.marginals}
+    yield from (f"{name}: {_listed(items)};" for name, items in lists.items() if items)
+    if job.locations is not None:
+        yield data_command("data()", job.locations)
+    if job.area is not None:
+        yield data_command("area", job.area)
+    if job.block is not None:
+        sizes = [f"d{axis}={exact(size)}" for axis, size in zip("xyz", job.block, strict=True) if size]
+        yield f"blocksize: {', '.join(sizes)};" if sizes else "blocksize;"
+    for (a, i), (b, j) in job.merges:
+        yield f"merge {job.names[a]}({i}) with {job.names[b]}({j});"
+    for number, file in job.prediction_maps.items():
+        yield f"predictions({job.names[number]}): {string(file)};"
+    for (a, b), file in job.covariance_maps.items():
+        yield f"{'variances' if a == b else 'covariances'}({job.pair_name((a, b))}): {string(file)};"
+    if job.method:
+        yield f"method: {job.method};"
+    yield from setting_commands(job.settings)
+
+
+def _changed(table: Data | Settings) -> Iterator[tuple[Option, Any]]:
+    for option in options.options_of(type(table)):
+        if (value := getattr(table, option.field)) != option.default:
+            yield option, value
+
+
+def _listed(values: Iterable[Any], separator: str = ", ") -> str:
+    def text(value: Any) -> str:
+        if isinstance(value, Monomial):
+            return value.name
+        return string(value) if isinstance(value, str) else exact(value)
+
+    return separator.join(map(text, values))

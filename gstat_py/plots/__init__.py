@@ -1,0 +1,1 @@
+"""Pictures: matplotlib figures, palette images, and gnuplot and XFig text."""

@@ -1,0 +1,1 @@
+"""Prediction from arrays: neighbourhoods, trends, kriging, least squares and validation."""

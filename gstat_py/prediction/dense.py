@@ -1,0 +1,196 @@
+"""One large kriging system, factored once for many targets."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from gstat_py.arrays import Array
+from gstat_py.machine import require_memory
+from gstat_py.prediction.selection import Selection
+from gstat_py.prediction.sites import Sites
+from gstat_py.prediction.solution import Solution, Status, status_by_condition
+from gstat_py.prediction.trend import orthonormal_whole
+
+_BLOCK = 128
+
+
+def require_dense_memory(points: int, remedy: str) -> None:
+    """Refuse a system that does not fit: the matrix, its factor and a working copy."""
+    require_memory(26 * points * points, f"one system of {points} points", remedy)
+
+
+class DenseSystem:
+    """The system of the sites `index`, of which `counts` are of each kind."""
+
+    def __init__(self, sites: Sites, index: Array, counts: Array, universal: bool) -> None:
+        n = len(index)
+        require_dense_memory(n, "limit the neighbourhood with max= (say max=50) or radius=")
+        self.sites, self.index, self.counts = sites, index, counts
+        self.status = self._prepare(universal)
+
+    def _prepare(self, universal: bool) -> Status:
+        sites, index, limit = self.sites, self.index, self.sites.problem.condition_limit
+        basis = orthonormal_whole(sites.functions[index, : None if universal else 0])
+        self.functions, self.change = basis.functions[0].T, basis.at_targets[0]
+        if basis.dependent.any():
+            return Status.OVER_LIMIT if limit else Status.DEPENDENT
+        if limit and basis.condition(len(self.change))[0] ** 2 > limit:
+            return Status.OVER_LIMIT
+        if sites.repeated(Selection(index[None], np.array([len(index)])))[0]:
+            return Status.OVER_LIMIT if limit else Status.REPEATED
+        groups = np.split(sites.points[index, :3], np.cumsum(self.counts)[:-1])
+        matrix = np.concatenate(
+            [sites.covariances(kind, group, index, self.counts) for kind, group in enumerate(groups)]
+        )
+        np.fill_diagonal(matrix, sites.points[index, 3])
+        self.solver: _Cholesky | _Pivoted
+        try:
+            self.solver = _Cholesky(matrix, self.functions)
+        except np.linalg.LinAlgError:
+            self.solver = _Pivoted(matrix, self.functions, self.counts)
+        status = Status(status_by_condition(sites, np.array([self.solver.condition]))[0])
+        if status < Status.TOO_FEW:
+            self.dual = self.solver.solve(sites.points[index, 4][None], np.zeros((1, len(self.change))))
+        return status
+
+    def solve(self, targets: Array, basis: Array, variances: bool, weights: bool) -> Solution:
+        """The solutions at (T, 3) targets, whose base functions are (T, m, p)."""
+        out = Solution.empty(len(targets), self.sites.variables, len(self.index), weights)
+        out.status[:] = self.status
+        if self.status >= Status.TOO_FEW:
+            return out
+        step = max(8, 2**20 // (len(self.index) + 1) // self.sites.variables)
+        for first in range(0, len(targets), step):
+            some = slice(first, first + step)
+            c, f = self._right_sides(targets[some], basis[some])
+            out.predictions[some] = self._predict(c, f)
+            if variances:
+                out.covariances[some] = self.sites.prior - self.solver.gram(c, f)
+            if weights:
+                out.weights[some] = self.solver.solve(_flat(c), _flat(f))[0].reshape(c.shape)
+        return out
+
+    def leave_out(self, targets: Array, basis: Array, omitted: Selection) -> Solution:
+        """As `solve`, had the rows `omitted` of the system not been there.
+
+        With K the bordered matrix, w a target's solution and S the rows left out, the prediction
+        loses w_S′ (K⁻¹)_SS⁻¹ (K⁻¹z)_S and the variance gains w_S′ (K⁻¹)_SS⁻¹ w_S (Dubrule 1983).
+        """
+        m, live = self.sites.variables, omitted.live
+        out = Solution.empty(len(targets), m, 0, weights=False)
+        out.status[:] = self.status
+        if self.status >= Status.TOO_FEW or not len(targets):
+            return out
+        c, f = self._right_sides(targets, basis)
+        units = (omitted.index[..., None] == np.arange(len(self.index))) & live[..., None]
+        c = np.concatenate([c, units], axis=1)
+        f = np.concatenate([f, np.zeros((*live.shape, f.shape[2]))], axis=1)
+        gram, predictions = self.solver.gram(c, f), self._predict(c, f)
+        inner = gram[:, m:, m:] + np.eye(live.shape[1]) * ~live[..., None]
+        gain = np.linalg.solve(inner, gram[:, m:, :m])
+        out.predictions[:] = predictions[:, :m] - np.einsum("tsa,ts->ta", gain, predictions[:, m:])
+        out.covariances[:] = self.sites.prior - gram[:, :m, :m] + gram[:, :m, m:] @ gain
+        return out
+
+    def coefficients(self) -> tuple[Array, Array]:
+        """The generalised least squares estimate of the trend coefficients, and its covariance."""
+        nothing = np.zeros((1, len(self.change), len(self.index)))
+        return self.change @ self.dual[1][0], -self.solver.gram(nothing, self.change[None])[0]
+
+    def _right_sides(self, targets: Array, basis: Array) -> tuple[Array, Array]:
+        m = self.sites.variables
+        each = [self.sites.covariances(m + a, targets, self.index, self.counts) for a in range(m)]
+        return each[0][:, None] if m == 1 else np.stack(each, axis=1), basis @ self.change
+
+    def _predict(self, c: Array, f: Array) -> Array:
+        return (_flat(c) @ self.dual[0][0] + _flat(f) @ self.dual[1][0]).reshape(c.shape[:2])
+
+
+def _flat(stack: Array) -> Array:
+    return stack.reshape(stack.shape[0] * stack.shape[1], stack.shape[2])
+
+
+def _products(left: Array, right: Array, shape: tuple[int, ...]) -> Array:
+    full = (*shape, left.shape[1])
+    return np.einsum("tan,tbn->tab", left.reshape(full), right.reshape(full))
+
+
+class _Cholesky:
+    """C = LL′, held as L⁻¹, so that all work per target is matrix products."""
+
+    def __init__(self, matrix: Array, functions: Array) -> None:
+        self.inverse = np.linalg.cholesky(matrix)
+        if (self.inverse.diagonal() ** 2 <= 1e-13 * matrix.diagonal()).any():
+            raise np.linalg.LinAlgError
+        _invert_lower(self.inverse)
+        scales = np.sqrt(matrix.diagonal())
+        precisions = np.einsum("ij,ij->j", self.inverse, self.inverse) * scales**2
+        largest = max(1.0, (matrix @ (1 / scales) / scales).max(initial=0))
+        self.condition = float(largest * precisions.max(initial=1))
+        self.q, r = np.linalg.qr(self.inverse @ functions)
+        self.r_inverse = np.linalg.inv(r)
+
+    def _whiten(self, c: Array, f: Array) -> tuple[Array, Array]:
+        y = np.empty(c.shape)
+        for first in range(0, c.shape[1], _BLOCK):
+            last = first + _BLOCK
+            np.matmul(c[:, :last], self.inverse[first:last, :last].T, out=y[:, first:last])
+        return y, f @ self.r_inverse - y @ self.q
+
+    def gram(self, c: Array, f: Array) -> Array:
+        """r′K⁻¹r for each target's right-hand sides r = (c, f)."""
+        y, u = self._whiten(_flat(c), _flat(f))
+        return _products(y, y, c.shape[:2]) - _products(u, u, c.shape[:2])
+
+    def solve(self, c: Array, f: Array) -> tuple[Array, Array]:
+        """K⁻¹r for each row r = (c, f), split likewise."""
+        y, u = self._whiten(c, f)
+        return (y + u @ self.q.T) @ self.inverse, -u @ self.r_inverse.T
+
+
+def _invert_lower(lower: Array) -> None:
+    """Invert a lower triangular matrix in place, by halves."""
+    from scipy.linalg import solve_triangular
+
+    half = len(lower) // 2
+    if len(lower) <= _BLOCK:
+        if len(lower):
+            lower[:] = solve_triangular(lower, np.eye(len(lower)), lower=True, check_finite=False)
+        return
+    _invert_lower(lower[:half, :half])
+    _invert_lower(lower[half:, half:])
+    lower[half:, :half] = -(lower[half:, half:] @ (lower[half:, :half] @ lower[:half, :half]))
+
+
+class _Pivoted:
+    """LU of the bordered matrix, for a C that is not positive definite."""
+
+    def __init__(self, matrix: Array, functions: Array, counts: Array) -> None:
+        from scipy.linalg.lapack import dgetrf
+
+        self.n, p = functions.shape
+        ends = np.cumsum(counts)
+        largest = [abs(matrix[b - k : b, b - k : b]).max(initial=0) for k, b in zip(counts, ends, strict=True)]
+        scales = np.repeat([1 / np.sqrt(value or 1) for value in largest], counts)
+        self.scales = np.concatenate([scales, 1 / abs(functions * scales[:, None]).max(axis=0)])
+        bordered = np.block([[matrix, functions], [functions.T, np.zeros((p, p))]])
+        bordered *= self.scales
+        bordered *= self.scales[:, None]
+        self.lu, self.swaps, _ = dgetrf(bordered.T, overwrite_a=True)
+        smallest = abs(self.lu.diagonal()).min(initial=1)
+        self.condition = float(len(bordered) / smallest) if smallest else np.inf
+
+    def gram(self, c: Array, f: Array) -> Array:
+        """r′K⁻¹r for each target's right-hand sides r = (c, f)."""
+        weights, multipliers = self.solve(_flat(c), _flat(f))
+        shape = c.shape[:2]
+        return _products(weights, _flat(c), shape) + _products(multipliers, _flat(f), shape)
+
+    def solve(self, c: Array, f: Array) -> tuple[Array, Array]:
+        """K⁻¹r for each row r = (c, f), split likewise."""
+        from scipy.linalg.lapack import dgetrs
+
+        right = np.concatenate([c, f], axis=1) * self.scales
+        # scipy changes the pivot array while it works, so each thread needs its own.
+        solved = dgetrs(self.lu, self.swaps.copy(), right.T, overwrite_b=True)[0].T * self.scales
+        return solved[:, : self.n], solved[:, self.n :]

@@ -1,0 +1,177 @@
+"""The points that kriging draws on: the observations of all variables, and any simulated nodes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gstat_py.arrays import Array
+from gstat_py.errors import NotAllowedError
+from gstat_py.kernels import covariance as layout
+from gstat_py.models.coregionalisation import model_between
+from gstat_py.prediction.covariance import covariance_matrix, covariance_table, prior_covariance
+from gstat_py.prediction.neighbourhood import Searcher
+from gstat_py.prediction.problem import Problem
+from gstat_py.prediction.selection import Selection, joined
+from gstat_py.prediction.trend import Basis
+from gstat_py.prediction.variables import VARIANCE_FUNCTIONS, Targets, site_numbers
+
+
+@dataclass(frozen=True)
+class Neighbours:
+    """For each target its sites, grouped by kind."""
+
+    index: Array  # (T, width)
+    counts: Array  # (T, kinds)
+
+    def __getitem__(self, rows: Array) -> Neighbours:
+        return Neighbours(self.index[rows], self.counts[rows])
+
+    @property
+    def selection(self) -> Selection:
+        """Without regard to kind."""
+        return Selection(self.index, self.counts.sum(axis=1, dtype=np.int32))
+
+    def per_variable(self, variables: int) -> Array:
+        """(T, m): the number of sites of each variable."""
+        return self.counts.reshape(len(self.counts), -1, variables).sum(axis=1)
+
+
+class Sites:
+    """All points, variable after variable, each in the order of its searcher.
+
+    With a variance function, values and base functions are held divided by `scales`, which leaves
+    a problem of the ordinary kind.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        subtract_trend: bool,
+        may_lift: bool = False,
+        nodes: Sequence[Targets] | None = None,
+    ) -> None:
+        if problem.longlat and problem.support is not None:
+            raise NotAllowedError("blocksize: blocks and areas cannot be kriged with longlat")
+        self.problem, self.basis, self.variables = problem, Basis(problem), len(problem.variables)
+        self.searchers = [
+            Searcher(problem, k, np.concatenate([v.coordinates, nodes[k].coordinates]) if nodes else None)
+            for k, v in enumerate(problem.variables)
+        ]
+        self.offsets = np.cumsum([0, *(searcher.size for searcher in self.searchers)]).tolist()
+        self.variable = np.repeat(np.arange(self.variables, dtype=np.int32), np.diff(self.offsets))
+        self.origin = np.concatenate([searcher.order for searcher in self.searchers])
+        self.is_node = self.origin >= np.array([len(v) for v in problem.variables])[self.variable]
+        self._choose_covariances(may_lift, simulating=nodes is not None)
+        self.points = np.zeros((self.offsets[-1], 5))
+        self.functions = np.zeros((self.offsets[-1], self.basis.size))
+        self.exact = np.ones(self.offsets[-1], bool)  # free of measurement error
+        self.scaled = any(v.variance_function != "identity" for v in problem.variables)
+        self.scales = np.ones(self.offsets[-1] if self.scaled else 0)
+        for k in range(self.variables):
+            self._fill(k, nodes[k] if nodes else None, subtract_trend)
+
+    def _choose_covariances(self, may_lift: bool, simulating: bool) -> None:
+        problem, support = self.problem, self.problem.support
+        self.shift = np.zeros(3)
+        if support is not None and len(support.weights) == 1 and not simulating:
+            self.shift, support = support.offsets[0], None
+        self.point_targets = support is None
+        diameter = 0.0
+        unbounded = not all(model.bounded for model in problem.models.values())
+        whole = support is None or abs(support.weights.sum() - 1) < 1e-12
+        if may_lift and unbounded and whole and self.basis.own_intercepts and self.offsets[-1]:
+            spread = np.ptp(np.concatenate([s.embed(s.points) for s in self.searchers]), axis=0)
+            diameter = 0.0 if problem.condition_limit else float(np.linalg.norm(spread))
+        self.table = covariance_table(
+            problem.models,
+            self.variables,
+            support,
+            longlat=problem.longlat,
+            between_blocks=simulating,
+            diameter=diameter,
+        )
+        self.prior = prior_covariance(self.table, problem.models, support)
+        crossed = any(m.sill_of("Err") for (a, b), m in problem.models.items() if a != b)
+        self.nodes_differ = simulating and (support is not None or crossed)
+
+    def _fill(self, k: int, nodes: Targets | None, subtract_trend: bool) -> None:
+        variable, order = self.problem.variables[k], self.searchers[k].order
+        own = slice(self.offsets[k], self.offsets[k + 1])
+        points, functions = self.points[own], self.basis.at_observations(k)
+        if nodes is not None:
+            functions = np.concatenate([functions, self.basis.at_nodes(k, nodes)])
+        points[:, :3], points[:, 3] = self.searchers[k].points, self.prior[k, k]
+        self.functions[own] = functions = np.take(functions, order, axis=0)
+        scales = np.ones(1)
+        if self.scaled:
+            self.scales[own] = scales = self.scales_at(k, functions)
+            if not (scales > 0).all():
+                raise NotAllowedError(
+                    f"VarFunction: '{variable.variance_function}' of the known mean of "
+                    f"{variable.name} is not positive everywhere"
+                )
+            self.functions[own] /= scales[:, None]
+        rows = np.flatnonzero(~self.is_node[own])
+        scales, values = scales[rows] if self.scaled else scales, variable.values[order[rows]]
+        if subtract_trend:
+            values = values - functions[rows] @ self.basis.known_coefficients()
+        noise = np.full(len(rows), float(model_between(self.problem.models, k, k).sill_of("Err")))
+        if variable.error_variances is not None:
+            noise += variable.error_variances[order[rows]] / scales**2
+        points[rows, 3] = self.table.entries[k, k, layout.AT_ZERO] + noise
+        points[rows, 4] = values / scales
+        self.exact[own][rows] = noise == 0
+
+    def scales_at(self, k: int, functions: Array) -> Array:
+        """The root of variable k's variance function, where it has these base functions."""
+        variance = VARIANCE_FUNCTIONS[self.problem.variables[k].variance_function]
+        with np.errstate(invalid="ignore"):
+            return np.sqrt(variance(functions @ self.basis.known_coefficients()))
+
+    def select(self, targets: Targets, ranks: Array | None = None) -> Neighbours:
+        """The neighbourhood of each variable around each target."""
+        parts = [s.select(targets.coordinates, targets.leave_out, ranks) for s in self.searchers]
+        offsets = self.offsets[:-1]
+        if self.nodes_differ:
+            nodes = [self.is_node[p.index + at] for p, at in zip(parts, offsets, strict=True)]
+            pairs = list(zip(parts, nodes, strict=True))
+            parts = [p.filtered(~node) for p, node in pairs] + [p.filtered(node) for p, node in pairs]
+            offsets = offsets * 2
+        return Neighbours(joined(parts, offsets).index, np.column_stack([p.counts for p in parts]))
+
+    def everything(self) -> Neighbours:
+        """All sites, as the neighbours of one target."""
+        index = np.arange(self.offsets[-1], dtype=np.int32)
+        return Neighbours(index[None], np.diff(self.offsets).astype(np.int32)[None])
+
+    def covariances(self, kind: int, coordinates: Array, index: Array, counts: Array) -> Array:
+        """Between points of one kind and the sites `index`, of which `counts` are of each kind."""
+        groups = np.split(self.points[index, :3], np.cumsum(counts)[:-1])
+        blocks = [
+            covariance_matrix(self.table, kind, coordinates, other, group)
+            for other, group in enumerate(groups)
+        ]
+        return blocks[0] if len(blocks) == 1 else np.concatenate(blocks, axis=1)
+
+    @cached_property
+    def twins(self) -> Array:
+        """For each site a number that it shares with those whose equation is the same as its own."""
+        apart = np.where(self.exact, -1, np.arange(len(self.exact)))
+        kinds = self.variable + self.variables * (self.is_node & self.nodes_differ)
+        return site_numbers(np.column_stack([self.points[:, :3], kinds, apart]))
+
+    def repeated(self, selection: Selection) -> Array:
+        """(T,): whether a selection holds two sites with the same equation."""
+        ranked = np.sort(selection.take(self.twins), axis=1)
+        return (ranked[:, 1:] == ranked[:, :-1]).any(axis=1)
+
+    def place_of(self, site: int) -> str:
+        """Where a site came from."""
+        if self.is_node[site]:
+            return "a simulated node"
+        return self.problem.variables[self.variable[site]].place_of(self.origin[site])

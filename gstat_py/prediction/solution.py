@@ -1,0 +1,125 @@
+"""The outcome of solving kriging systems, and what to tell the user when it is not a plain one."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from gstat_py.arrays import Array
+from gstat_py.errors import SingularError
+from gstat_py.prediction.sites import Neighbours, Sites
+from gstat_py.prediction.trend import orthonormal_whole
+from gstat_py.prediction.variables import location_text
+
+_ILL_CONDITIONED = 1e8  # half the digits are lost
+_SINGULAR = 1e15
+
+
+class Status(IntEnum):
+    """How a system fared. From TOO_FEW on there is no result; from REPEATED on it is an error."""
+
+    SOLVED = 0
+    ILL_CONDITIONED = 1
+    TOO_FEW = 2
+    OVER_LIMIT = 3
+    REPEATED = 4
+    DEPENDENT = 5
+    SINGULAR = 6
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The solutions for T targets."""
+
+    predictions: Array  # (T, m)
+    covariances: Array  # (T, m, m)
+    weights: Array  # (T, m, width), or (T, 0, width) if they were not asked for
+    status: Array  # (T,)
+
+    @classmethod
+    def empty(cls, targets: int, variables: int, width: int, weights: bool) -> Solution:
+        """To be filled in."""
+        return cls(
+            np.full((targets, variables), np.nan),
+            np.full((targets, variables, variables), np.nan),
+            np.zeros((targets, variables if weights else 0, width)),
+            np.zeros(targets, np.int8),
+        )
+
+    def put(self, rows: Array, other: Solution) -> None:
+        """Fill in some targets."""
+        self.predictions[rows], self.covariances[rows] = other.predictions, other.covariances
+        self.weights[rows, :, : other.weights.shape[2]] = other.weights
+        self.status[rows] = other.status
+
+
+def status_by_condition(sites: Sites, condition: Array) -> Array:
+    """What estimated condition numbers of C mean.
+
+    Smooth models exhaust double precision on harmless data and still predict well, so for them
+    that is a warning.
+    """
+    models = sites.problem.models.values()
+    status = np.zeros(len(condition), np.int8)
+    if all(model.bounded for model in models):
+        status[condition > _ILL_CONDITIONED] = Status.ILL_CONDITIONED
+    smooth = any(model.smooth for model in models)
+    status[~(condition < (np.inf if smooth else _SINGULAR))] = Status.SINGULAR
+    if sites.problem.condition_limit:
+        status[~(condition <= sites.problem.condition_limit)] = Status.OVER_LIMIT
+    return status
+
+
+def over_limit_warning(place: str) -> dict[str, str]:
+    """The warning for targets that `cn_max` rejects."""
+    return {
+        "cn_max": f"near-singular system at target {place}: its condition number exceeds cn_max, "
+        "so the results there, and at all such targets, are missing"
+    }
+
+
+def review(sites: Sites, status: Array, targets: Array, neighbours: Neighbours) -> dict[str, str]:
+    """Raise the error of the first target that has one, or else return any warnings."""
+    warnings: dict[str, str] = {}
+    if not status.any():
+        return warnings
+    if (fatal := np.flatnonzero(status >= Status.REPEATED)).size:
+        t = int(fatal[0])
+        row = min(t, len(neighbours.index) - 1)  # one row may serve all targets
+        index = neighbours.index[row, : neighbours.counts[row].sum()]
+        raise singular_error(sites, Status(status[t]), targets[t], index)
+    if (found := np.flatnonzero(status == Status.OVER_LIMIT)).size:
+        warnings |= over_limit_warning(location_text(targets[found[0]], sites.problem.axes))
+    if (status == Status.ILL_CONDITIONED).any():
+        warnings["condition"] = (
+            "the kriging system is ill-conditioned, so results may swing wildly between the data. "
+            "A smooth model (such as Gau) without a nugget does this: add a small nugget, say "
+            "0.1% of the sill"
+        )
+    return warnings
+
+
+def singular_error(sites: Sites, status: Status, target: Array | None, index: Array) -> SingularError:
+    """The cause and the remedy, for the system of the sites `index`."""
+    axes = sites.problem.axes
+    place = "in the trend" if target is None else f"at target {location_text(target, axes)}"
+    if status == Status.DEPENDENT:
+        dependent = orthonormal_whole(sites.functions[index]).dependent[0]
+        return sites.basis.dependence_error(int(dependent.argmax()), target)
+    if status == Status.REPEATED:
+        numbers, counts = np.unique(sites.twins[index], return_counts=True)
+        twins = index[sites.twins[index] == numbers[counts > 1][0]]
+        first, second = twins[np.argsort(sites.origin[twins])][:2]
+        return SingularError(
+            f"{place}: {sites.problem.variables[sites.variable[first]].name} is observed more than "
+            f"once at {location_text(sites.points[first], axes)}: {sites.place_of(first)} and "
+            f"{sites.place_of(second)}. Add `average` to its data command, write the nugget as "
+            "Err(0), or get missing values there with `set cn_max=1e8`"
+        )
+    return SingularError(
+        f"{place}: the variogram makes the observations exact combinations of each other (zero "
+        "sills, perfect correlation, or sites that nearly coincide). Add a nugget, use `average` "
+        "with a larger `zero`, or get missing values there with `set cn_max=1e8`"
+    )

@@ -1,0 +1,1 @@
+"""Sequential Gaussian and indicator simulation, with the random stream of gstat."""

@@ -1,0 +1,206 @@
+"""All that is known of nodes before values are drawn: neighbours, weights and variances."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gstat_py.arrays import Array
+from gstat_py.errors import GstatError, SingularError
+from gstat_py.kernels.draws import Stretch
+from gstat_py.prediction import system
+from gstat_py.prediction.problem import Problem
+from gstat_py.prediction.selection import in_parts
+from gstat_py.prediction.sites import Neighbours, Sites
+from gstat_py.prediction.solution import Solution, Status, review
+from gstat_py.prediction.variables import Targets, location_text, site_numbers
+from gstat_py.simulation.options import SimulationOptions
+
+
+@dataclass
+class Prepared:
+    """A stretch of the path, ready to be drawn."""
+
+    targets: Array
+    stretch: Stretch
+    missing: Array  # (T, m): rejected by the condition limit
+    data: Array  # (T, m): the observation that a node lies on, or NaN
+    warnings: dict[str, str] = field(default_factory=dict)
+    # An error holds only if the nodes before it were rightly taken to be fixed or not.
+    errors: dict[int, GstatError] = field(default_factory=dict)
+
+
+class Group:
+    """Variables that are kriged together, and their nodes."""
+
+    def __init__(self, problem: Problem, targets: Targets, members: Array | None) -> None:
+        nodes = targets if members is None else targets[members]
+        self.sites = sites = Sites(
+            problem, subtract_trend=False, may_lift=True, nodes=[nodes] * len(problem.variables)
+        )
+        self.site_of = np.full((len(targets), sites.variables), -1, np.int32)  # for each target
+        for k, variable in enumerate(problem.variables):
+            own = sites.offsets[k] + np.flatnonzero(sites.is_node[sites.offsets[k] : sites.offsets[k + 1]])
+            numbers = sites.origin[own] - len(variable)
+            self.site_of[numbers if members is None else members[numbers], k] = own
+        for searcher, variable in zip(sites.searchers, problem.variables, strict=True):
+            # Observations are older than any node, and a node is invisible until it has a place.
+            older = searcher.order - len(variable)
+            searcher.set_ranks(np.where(older < 0, older, np.inf))
+
+    def on_observations(self, k: int) -> Array:
+        """The targets whose node of variable k lies on an error-free observation."""
+        sites = self.sites
+        if not sites.point_targets:
+            return np.zeros(0, np.intp)
+        observed = sites.points[(sites.variable == k) & ~sites.is_node & sites.exact, :3]
+        targets = np.flatnonzero(self.site_of[:, k] >= 0)
+        near = np.isin(sites.points[:, 0], observed[:, 0])
+        targets = targets[near[self.site_of[targets, k]]]
+        numbers = site_numbers(np.concatenate([observed, sites.points[self.site_of[targets, k], :3]]))
+        return targets[numbers[len(observed) :] < len(observed)]
+
+    def rank(self, k: int, targets: Array, ranks: Array, renew_tree: bool) -> None:
+        """Give nodes their ranks. The tree may lag behind while ranks only rise above it."""
+        searcher, sites = self.sites.searchers[k], self.site_of[targets, k]
+        searcher.ages.ranks[sites[sites >= 0] - self.sites.offsets[k]] = ranks[sites >= 0]
+        if renew_tree:
+            searcher.set_ranks(searcher.ages.ranks[: searcher.size])
+
+    def krige(self, targets: Array, ranks: Array, options: SimulationOptions) -> tuple[Neighbours, Solution]:
+        """The systems of some nodes; simple kriging unless they have neighbours enough."""
+        sites, own = self.sites, self.site_of[targets]
+        places = sites.points[own[:, 0], :3]
+
+        def part(rows: slice) -> Neighbours:
+            return sites.select(Targets(places[rows], places[rows, :0]), ranks[rows])
+
+        neighbours = _stacked(in_parts(part, 0, len(targets)))
+        universal = np.zeros(len(targets), bool)
+        if options.universal_from is not None:
+            enough = neighbours.counts.sum(axis=1) >= options.universal_from
+            universal = enough & ~system.too_few(sites, neighbours)
+        if not universal.all():
+            for model in sites.problem.models.values():
+                model.require_sill("simulation by simple kriging")
+        if not universal.any():
+            return neighbours, system.solve(sites, neighbours, places, None, weights=True)
+        solution = Solution.empty(len(targets), sites.variables, neighbours.index.shape[1], True)
+        for rows, basis in ((np.flatnonzero(~universal), None), (np.flatnonzero(universal), own)):
+            functions = None if basis is None else sites.functions[basis[rows]]
+            solution.put(rows, system.solve(sites, neighbours[rows], places[rows], functions, True))
+        return neighbours, solution
+
+
+def _stacked(parts: list[Neighbours]) -> Neighbours:
+    if len(parts) == 1:
+        return parts[0]
+    width = max(part.index.shape[1] for part in parts)
+    padded = [np.pad(part.index, ((0, 0), (0, width - part.index.shape[1]))) for part in parts]
+    return Neighbours(np.concatenate(padded), np.concatenate([part.counts for part in parts]))
+
+
+class Nodes:
+    """The groups of a simulation, side by side: their variables, sites and base functions."""
+
+    def __init__(self, problem: Problem, targets: Targets, options: SimulationOptions) -> None:
+        self.options = options
+        self.problems = [problem] if options.mode == "joint" else problem.each()
+        stratified = options.mode == "stratified"
+        self.groups = [
+            Group(part, targets, np.flatnonzero(targets.strata == k) if stratified else None)
+            for k, part in enumerate(self.problems)
+        ]
+        sizes = [(g.sites.variables, g.sites.offsets[-1], g.sites.basis.size) for g in self.groups]
+        self.starts = np.cumsum([(0, 0, 0), *sizes], axis=0)
+        self.variables, self.rows, self.functions = map(int, self.starts[-1])
+        self.slots = np.hstack(
+            [np.where(g.site_of < 0, -1, g.site_of + np.int32(at[1])) for g, at in self.each()]
+        )
+
+    def each(self) -> list[tuple[Group, Array]]:
+        """Each group, and where its variables, sites and base functions start."""
+        return list(zip(self.groups, self.starts, strict=False))
+
+    def rank(self, targets: Array, ranks: Array, hidden: Array | None) -> None:
+        """Rank nodes, (T,); those `hidden`, (T, m), stay out of all neighbourhoods."""
+        for group, at in self.each():
+            for k in range(group.sites.variables):
+                own = ranks if hidden is None else np.where(hidden[:, at[0] + k], np.inf, ranks)
+                group.rank(k, targets, own, renew_tree=hidden is None)
+
+    def prepare(self, targets: Array, ranks: Array) -> Prepared:
+        """Krige a stretch of the path."""
+        kriged = []
+        for group, at in self.each():
+            rows = np.flatnonzero(group.site_of[targets, 0] >= 0)
+            if len(rows):
+                with np.errstate(all="ignore"):
+                    kriged.append((group, at, rows, *group.krige(targets[rows], ranks[rows], self.options)))
+        shape = (len(targets), self.variables)
+        width = max((entry[3].index.shape[1] for entry in kriged), default=0)
+        stretch = Stretch(
+            self.slots[targets],
+            np.zeros((*shape, width), np.int32),
+            np.zeros((*shape, width)),
+            np.zeros(shape, np.int32),
+            np.zeros((*shape, self.variables)),
+            np.zeros(shape, bool),
+            np.zeros((*shape, self.functions if self.options.indicator else 0)),
+        )
+        prepared = Prepared(targets, stretch, np.zeros(shape, bool), np.full(shape, np.nan))
+        for entry in kriged:
+            self._enter(prepared, *entry)
+        return prepared
+
+    def _enter(
+        self, out: Prepared, group: Group, at: Array, rows: Array, neighbours: Neighbours, solution: Solution
+    ) -> None:
+        sites, stretch, index = group.sites, out.stretch, neighbours.index
+        own, columns = group.site_of[out.targets[rows]], slice(at[0], at[0] + sites.variables)
+        weights, covariances, places = solution.weights, solution.covariances, sites.points[own[:, 0], :3]
+        scales = sites.scales[own] if sites.scaled else np.ones(own.shape)
+        if sites.scaled:
+            weights = weights * scales[:, :, None] / sites.scales[index][:, None]
+            covariances = covariances * scales[:, :, None] * scales[:, None]
+        unsolved = solution.status >= Status.TOO_FEW
+        fixed = (abs(np.einsum("taa->ta", covariances)) <= self.options.zero) | unsolved[:, None]
+        stretch.index[rows, columns, : index.shape[1]] = index[:, None] + np.int32(at[1])
+        stretch.weights[rows, columns, : index.shape[1]] = weights
+        stretch.counts[rows, columns] = (neighbours.counts.sum(axis=1) * ~unsolved)[:, None]
+        stretch.fixed[rows, columns], out.missing[rows, columns] = fixed, unsolved[:, None]
+        if self.options.indicator:
+            functions = sites.functions[own] * scales[..., None]
+            stretch.basis[rows, columns, at[2] : at[2] + sites.basis.size] = functions
+        else:
+            stretch.factors[rows, columns, columns], indefinite = _cholesky(covariances, fixed)
+            if indefinite.any():
+                out.errors[rows[indefinite.argmax()]] = SingularError(
+                    f"at node {location_text(places[indefinite.argmax()], sites.problem.axes)}: the "
+                    "covariance of its errors is not positive definite; use a valid model with a "
+                    "nugget, and correlations below 1"
+                )
+        t, a = np.nonzero(fixed & ~unsolved[:, None])
+        if len(t) and index.size:
+            site = index[t, weights[t, a].argmax(axis=1)]
+            on = ~sites.is_node[site] & (sites.points[site, :3] == places[t]).all(axis=1)
+            for k, variable in enumerate(sites.problem.variables):
+                hit = on & (a == k) & (sites.variable[site] == k)
+                out.data[rows[t[hit]], at[0] + k] = variable.values[sites.origin[site[hit]]]
+        try:
+            out.warnings |= review(sites, solution.status, places, neighbours)
+        except GstatError as error:
+            out.errors[rows[(solution.status >= Status.REPEATED).argmax()]] = error
+
+
+def _cholesky(covariances: Array, fixed: Array) -> tuple[Array, Array]:
+    """Lower factors with the fixed variables left out, and where there is none."""
+    factors, indefinite = np.zeros(covariances.shape), np.zeros(len(covariances), bool)
+    for a in range(covariances.shape[1]):
+        column = covariances[:, a:, a] - np.einsum("tik,tk->ti", factors[:, a:, :a], factors[:, a, :a])
+        usable = ~fixed[:, a] & (column[:, 0] > 0)
+        indefinite |= ~fixed[:, a] & ~usable
+        root = np.sqrt(np.where(usable, column[:, 0], 1))[:, None]
+        factors[:, a:, a] = np.where(usable[:, None] & ~fixed[:, a:], column / root, 0)
+    return factors, indefinite

@@ -1,0 +1,59 @@
+"""The random numbers of GSL's MT19937, as gstat spends them."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from gstat_py.arrays import Array
+from gstat_py.errors import NotAllowedError, quoted
+
+_SEED_FOR_ZERO = 4357
+
+
+class Stream:
+    """One stream. A seed of 0 stands for a fresh one; `seed` is the one in use."""
+
+    def __init__(self, seed: int = 0) -> None:
+        if not (isinstance(seed, int | np.integer) and 0 <= seed < 2**32):
+            raise NotAllowedError(f"seed: {seed!r} is not a whole number from 0 to 4294967295")
+        # A fresh seed fits `set seed`, so that the run can be repeated.
+        self.seed = int(seed) or int.from_bytes(os.urandom(4)) % (2**31 - 1) + 1
+
+    @classmethod
+    def from_environment(cls, seed: int, warn: Callable[[str], None]) -> Stream:
+        """`GSL_RNG_SEED` overrides the seed given."""
+        if (generator := os.environ.get("GSL_RNG_TYPE") or "mt19937") != "mt19937":
+            warn(f"GSL_RNG_TYPE={quoted(generator)} is ignored; the generator is always mt19937")
+        if not (text := os.environ.get("GSL_RNG_SEED", "").strip()):
+            return cls(seed)
+        found = re.fullmatch(r"[-+]?(?:(0[xX][0-9a-fA-F]{1,30})|(0[0-7]{0,30})|[1-9][0-9]{0,30})", text)
+        if not found:
+            raise NotAllowedError(f"GSL_RNG_SEED: {quoted(text)} is not a whole number")
+        return cls(int(text, 16 if found[1] else 8 if found[2] else 10) % 2**32 or _SEED_FOR_ZERO)
+
+    @cached_property
+    def state(self) -> Array:
+        """The generator's 624 words and its position among them, which kernels advance."""
+        _, words, position, *_ = np.random.RandomState(self.seed).get_state()
+        return np.append(words, position).astype(np.int64)
+
+    def uniforms(self, count: int) -> Array:
+        """Deviates in [0, 1), one word each."""
+        generator = np.random.RandomState(0)
+        generator.set_state(("MT19937", self.state[:-1].astype(np.uint32), int(self.state[-1]), 0, 0.0))
+        words = generator.randint(0, 2**32, size=count, dtype=np.uint32)
+        _, self.state[:-1], self.state[-1], *_ = generator.get_state()
+        return words / 2**32
+
+    def normals(self, count: int) -> Array:
+        """Standard normal deviates."""
+        from gstat_py.kernels.draws import fill_normal
+
+        out = np.empty(count)
+        fill_normal(self.state, out)
+        return out

@@ -1,0 +1,66 @@
+"""The sample semivariogram of each target's neighbourhood."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from gstat_py.arrays import Array
+from gstat_py.kernels.sphere import great_circles
+from gstat_py.prediction.neighbourhood import Searcher
+from gstat_py.prediction.predictor import Estimates, Predictor
+from gstat_py.prediction.problem import Problem
+from gstat_py.prediction.selection import check_width
+from gstat_py.prediction.variables import Targets
+from gstat_py.variogram.fit import SINGULAR, Fit
+from gstat_py.variogram.residuals import residuals_of
+from gstat_py.variogram.table import SampleOptions, SampleVariogram
+
+
+class LocalVariogram(Predictor):
+    """Variable k gets the semivariance and pair count of interval k, or the sill and range of term k."""
+
+    tile_size = 256
+
+    def __init__(
+        self, problem: Problem, options: SampleOptions, fit: Callable[[SampleVariogram], Fit] | None
+    ) -> None:
+        self.searcher, self.width, self.fit = Searcher(problem, 0), len(problem.variables), fit
+        self.values = problem.variables[0].values[self.searcher.order]
+        self.uppers = options.upper_bounds(residuals_of(problem.only(0), "none").diagonal)
+
+    def predict(self, targets: Targets) -> Estimates:
+        counts, lengths, totals = self._sums(targets)
+        estimates, k = Estimates.missing(len(targets), self.width), min(self.width, len(self.uppers))
+        if self.fit is None:
+            estimates.predictions[:, :k], estimates.variances[:, :k] = (totals / counts)[:, :k], counts[:, :k]
+            return estimates
+        bounds = np.column_stack([[0, *self.uppers[:-1]], self.uppers])
+        for t, rows in enumerate(counts > 0):
+            n = counts[t, rows]
+            means = lengths[t, rows] / n, totals[t, rows] / n
+            found = self.fit(SampleVariogram("semivariogram", *means, n, bounds[rows], self.uppers[-1], None))
+            if found.warning:
+                estimates.note({"fit": f"at some targets: {found.warning}"})
+            if rows.any() and not found.warning.startswith(SINGULAR):
+                for k, term in enumerate(found.model.terms[: self.width]):
+                    estimates.predictions[t, k], estimates.variances[t, k] = term.sill, term.range
+        return estimates
+
+    def _sums(self, targets: Targets) -> Array:
+        """(3, T, intervals): the number of pairs, and the sums of their distances and values."""
+        selection, bins = self.searcher.select(targets.coordinates, targets.leave_out), len(self.uppers) + 1
+        check_width(len(targets), bins)
+        points, values = self.searcher.points[selection.index], self.values[selection.index]
+        sums, first = np.zeros((3, len(targets) * bins)), np.arange(len(targets))[:, None] * bins
+        for i in range(1, selection.index.shape[1]):
+            if self.searcher.longlat:
+                h = great_circles(points[:, i, None], points[:, :i])
+            else:
+                h = np.linalg.norm(points[:, i, None] - points[:, :i], axis=2)
+            interval = np.where(i < selection.counts[:, None], np.searchsorted(self.uppers, h), bins - 1)
+            halves = (values[:, i, None] - values[:, :i]) ** 2 / 2
+            for row, weights in zip(sums, (None, h.ravel(), halves.ravel()), strict=True):
+                row += np.bincount((first + interval).ravel(), weights, len(row))
+        return sums.reshape(3, len(targets), bins)[:, :, :-1]

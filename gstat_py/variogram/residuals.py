@@ -1,0 +1,63 @@
+"""What a sample variogram is taken of: the observations less their trend."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from gstat_py.arrays import Array
+from gstat_py.errors import NotSetError
+from gstat_py.kernels.sphere import great_circles
+from gstat_py.prediction.problem import Problem
+from gstat_py.prediction.trend import Basis
+from gstat_py.prediction.variables import INTERCEPT
+
+
+@dataclass(frozen=True)
+class Residuals:
+    """One variable, ready to be paired."""
+
+    coordinates: Array
+    values: Array
+    functions: Array  # (n, p) its base functions
+    basis_limit: float | None = None  # pairs count only if their functions are this close
+    longlat: bool = False
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def diagonal(self) -> float:
+        """Of the box around the sites."""
+        if not len(self):
+            return 0.0
+        low, high = self.coordinates.min(axis=0), self.coordinates.max(axis=0)
+        return float(great_circles(low, high) if self.longlat else np.linalg.norm(high - low))
+
+
+def residuals_of(
+    problem: Problem, method: Literal["ols", "gls", "none"] = "ols", basis_limit: float | None = None
+) -> Residuals:
+    """Of the one variable of a problem; a known trend is subtracted as it is."""
+    variable, functions = problem.variables[0], Basis(problem).at_observations(0)
+    values = variable.values
+    if method != "none" and len(variable):
+        values = values - functions @ _coefficients(problem, method == "gls")
+    return Residuals(variable.coordinates, values, functions, basis_limit, problem.longlat)
+
+
+def _coefficients(problem: Problem, generalised: bool) -> Array:
+    variable = problem.variables[0]
+    if variable.coefficients is not None:
+        return np.array(variable.coefficients)
+    if variable.trend == (INTERCEPT,) and variable.error_variances is None and not generalised:
+        return variable.values.mean(keepdims=True)
+    from gstat_py.prediction.trend_fit import generalised_trend, least_squares_trend
+
+    if not generalised:
+        return least_squares_trend(problem).coefficients
+    if not problem.models:
+        raise NotSetError(f"variogram({variable.name}): `set gls=1` needs a model to start from")
+    return generalised_trend(problem, "leave out `set gls=1`").coefficients

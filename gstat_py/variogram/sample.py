@@ -1,0 +1,184 @@
+"""Sample variograms of every kind, their clouds, and variogram maps."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from gstat_py.arrays import Array
+from gstat_py.errors import NotAllowedError
+from gstat_py.kernels import pairs
+from gstat_py.kernels.lanes import LANES, scratch
+from gstat_py.kernels.sphere import earth_centred
+from gstat_py.kernels.tree import build_tree
+from gstat_py.machine import in_order, interruptible, require_memory
+from gstat_py.running import Runner
+from gstat_py.variogram.residuals import Residuals
+from gstat_py.variogram.table import Direction, SampleOptions, SampleVariogram
+
+_LEAF_SIZE, _ROWS_PER_TASK = 256, 512
+_INCLUSIVE = 1 + 1e-14  # a distance that equals a bound but for rounding belongs below it
+
+
+class _Pairs:
+    """The pairs of one variable, or from the second variable to the first."""
+
+    def __init__(self, first: Residuals, second: Residuals | None, options: SampleOptions) -> None:
+        self.first, self.second, self.options = first, first if second is None else second, options
+        same_sites = np.array_equal(first.coordinates, self.second.coordinates)
+        if second is None:
+            self.kind = "covariogram" if options.covariogram else "semivariogram"
+        elif options.covariogram:
+            self.kind = "cross covariogram"
+        else:
+            self.kind = "cross variogram" if same_sites else "pseudo cross variogram"
+        self.mutual = second is None or self.kind == "cross variogram"  # both ends are one set
+        self.differences = self.mutual and not options.covariogram  # no site pairs with itself
+        self.robust = options.cressie and self.kind == "semivariogram"
+        self.zero_distance = options.zero_distance or (1 if self.differences else 3)
+        limits = [r.basis_limit for r in (first, self.second) if r.basis_limit is not None]
+        self.basis_limit = min(limits, default=None)
+        if limits and first.functions.shape[1] != self.second.functions.shape[1]:
+            raise NotAllowedError("dX: both variables need the same number of base functions")
+
+    def pairing(self, rows: Array, columns: Array, triangle: bool, direction: Direction) -> pairs.Pairing:
+        """For the kernels, with the two ends in these orders."""
+        formula = pairs.HALF_PRODUCT_OF_DIFFERENCES
+        if self.robust or self.options.covariogram:
+            formula = pairs.ROOT_OF_DIFFERENCE if self.robust else pairs.PRODUCT
+        a, b = np.radians([direction.azimuth, direction.dip])
+        tolerances = (direction.horizontal_tolerance, direction.vertical_tolerance)
+        cosines = [np.cos(np.radians(t)) - 1e-14 if t < 90 else -2.0 for t in tolerances]
+        return pairs.Pairing(
+            self._end(self.first, rows),
+            self._end(self.first if self.mutual else self.second, columns),
+            triangle,
+            formula,
+            np.array([np.sin(a), np.cos(a), np.sin(b), np.cos(b), *cosines]),
+            direction.restricts,
+            self.mutual or bool(direction.symmetric),
+            float(self.basis_limit or 0) ** 2 * _INCLUSIVE,
+            self.first.longlat,
+        )
+
+    def _end(self, end: Residuals, order: Array) -> Array:
+        partner = self.second if self.mutual else end
+        functions = end.functions[:, : 0 if self.basis_limit is None else None]
+        table = np.column_stack([end.coordinates, end.values, partner.values, functions])
+        out = np.zeros((table.shape[1], len(end) + LANES))
+        out[:, : len(end)] = table[order].T
+        return out
+
+    def total(
+        self,
+        kernel: Callable[..., None],
+        layout: Array,
+        shape: tuple[int, ...],
+        reach: float | None,
+        runner: Runner,
+    ) -> Array:
+        """Sums over all pairs: by interval if `reach` is the cutoff, else by cell."""
+        on_sphere = self.first.longlat and reach is not None
+        ends = [self.first] if self.mutual else [self.first, self.second]
+        places = [earth_centred(e.coordinates) if on_sphere else e.coordinates for e in ends]
+        trees = interruptible(lambda: [build_tree(points, _LEAF_SIZE) for points in places])
+        rows, columns = trees[0], trees[-1]
+        if reach is None:
+            pairing = self.pairing(rows.order, columns.order, self.differences, Direction())
+        else:
+            pairing = self.pairing(rows.order, columns.order, self.mutual, self.options.direction)
+        boxes = columns.boxes[len(columns.boxes) // 2 :]
+        spans = np.column_stack([columns.starts[:-1], columns.starts[1:]])
+        n, result = len(self.first), np.zeros(shape)
+        step = max(_ROWS_PER_TASK, result.size * 20 // max(1, len(self.second)))
+
+        def task(first: int) -> tuple[int, Array]:
+            last = min(first + step, n)
+            points, sums = rows.points[:, first:last], scratch(*shape)
+            gaps = np.maximum(boxes[:, :3] - points.max(axis=1), points.min(axis=1) - boxes[:, 3:])
+            near = np.linalg.norm(np.maximum(gaps, 0), axis=1) <= (reach or np.inf) * 1.02
+            if reach is not None and self.mutual:
+                near &= spans[:, 0] < last
+            leaves = pairs.Leaves(boxes[near], spans[near], rows.points)
+            kernel(pairing, leaves, first, last, layout, sums, scratch(2, _LEAF_SIZE + 2 * LANES))
+            return last - first, sums
+
+        with runner.progress("pairing", n) as advance:
+            for done, sums in in_order(task, range(0, n if len(self.second) else 0, step), runner.threads):
+                result += sums
+                advance(done)
+        return result
+
+    def estimates(self, counts: Array, totals: Array) -> Array:
+        """From the number of pairs and the sum of their values."""
+        with np.errstate(all="ignore"):
+            means = totals / counts
+            return means**4 / 2 / (0.457 + 0.494 / counts) if self.robust else means
+
+
+def sample_variogram(
+    first: Residuals, second: Residuals | None, options: SampleOptions, runner: Runner
+) -> SampleVariogram:
+    """Of one variable, or the cross kind of two."""
+    found, uppers = _Pairs(first, second, options), options.upper_bounds(first.diagonal)
+    cutoff, width = options.reach(first.diagonal)
+    edges = np.concatenate([[-0.5, 0], uppers * _INCLUSIVE])  # pairs at 0 get a row of their own
+    shape = (len(edges) - 1, 3, LANES)
+    sums = found.total(pairs.sum_by_interval, edges, shape, cutoff, runner).sum(axis=2)
+    if found.kind == "cross variogram":
+        sums *= 2
+    elif found.kind == "covariogram":
+        sums[0] += len(first), 0, first.values @ first.values
+    if found.zero_distance == 1:
+        sums[1] += sums[0]
+    if found.zero_distance < 3:
+        sums[0] = 0
+    common: dict[str, Any] = {"cutoff": cutoff, "width": width, "direction": options.direction}
+    if width == 0:
+        total = sums[:, 0].sum()
+        require_memory(100 * total, f"a cloud of {total:.3g} pairs", "lower the cutoff, or give a width above 0")
+        rows = _cloud(found, cutoff, runner)
+        return SampleVariogram(found.kind, rows[:, 2], rows[:, 3], np.ones(len(rows), int), rows[:, :2], **common)
+    bounds = np.column_stack([[0, 0, *uppers[:-1]], [0, *uppers]])[sums[:, 0] > 0]
+    counts, lengths, totals = sums[sums[:, 0] > 0].T
+    values = found.estimates(counts, totals)
+    return SampleVariogram(found.kind, lengths / counts, values, counts.astype(np.int64), bounds, **common)
+
+
+def _cloud(found: _Pairs, cutoff: float, runner: Runner) -> Array:
+    """Rows of j, i, h and the value, ordered by i and then j."""
+    n, m = len(found.first), len(found.second)
+    pairing = found.pairing(np.arange(n), np.arange(m), False, found.options.direction)
+    step = max(1, 2**18 // (m + LANES))
+
+    def task(first: int) -> Array:
+        out = np.empty((min(step, n - first), 2, m + LANES))
+        pairs.list_pairs(pairing, first, out)
+        h = out[:, 0, :m]
+        row, j = np.nonzero(((h > 0) if found.zero_distance == 2 else (h >= 0)) & (h <= cutoff * _INCLUSIVE))
+        i = row + first
+        wanted = {"semivariogram": j < i, "covariogram": j <= i, "cross variogram": j != i}
+        listed = np.column_stack([j + 1, i + 1, h[row, j], out[row, 1, j] / (2 if found.robust else 1)])
+        return listed[wanted.get(found.kind, slice(None))]
+
+    return np.concatenate([np.zeros((0, 4)), *in_order(task, range(0, n, step), runner.threads)])
+
+
+def variogram_map(
+    first: Residuals,
+    second: Residuals | None,
+    options: SampleOptions,
+    frame: Array,
+    shape: tuple[int, int],
+    runner: Runner,
+) -> tuple[Array, Array]:
+    """The estimate and the number of pairs in each cell of a grid of lags.
+
+    `frame` is the grid's left, top, right and bottom border, and the width and height of a cell.
+    """
+    require_memory(shape[0] * shape[1] * 16 * (2 * runner.threads + 4), "the variogram map", "use fewer cells")
+    found = _Pairs(first, second, options)
+    sums = found.total(pairs.sum_by_cell, frame, (*shape, 2), None, runner)
+    return found.estimates(sums[..., 0], sums[..., 1]), sums[..., 0]
