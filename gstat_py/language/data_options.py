@@ -14,9 +14,7 @@ from gstat_py.language.job import updated
 from gstat_py.language.options import NO_INTERCEPT, Column, Data, Monomial, Option
 from gstat_py.language.values import Values
 
-# The language's own lists, so that parsing a file loads no numerical code
-MONOMIAL_NAMES = "x y z x2 y2 z2 xy xz yz x3 y3 z3 x2y xy2 x2z xz2 y2z yz2"
-VARIANCE_FUNCTION_NAMES = ("identity", "mu", "mu^2", "mu^3", "mu(1-mu)")
+from gstat_py.prediction.variables import MONOMIALS, VARIANCE_FUNCTIONS
 
 
 def with_options(data: Data, items: Sequence[Any], values: Values, is_locations: bool) -> Data:
@@ -57,8 +55,8 @@ def _value(data: Data, option: Option, word: Token, given: list[Any], values: Va
     if name == "d" and values.integer(tokens[0], name) > kind.highest:
         raise CommandError("d is 0, 1, 2 or 3", values.place(tokens[0]))
     value = values.value(tokens[0], kind, name)
-    if name == "VarFunction" and value not in VARIANCE_FUNCTION_NAMES:
-        raise CommandError(f"VarFunction is one of {', '.join(VARIANCE_FUNCTION_NAMES)}", place)
+    if name == "VarFunction" and value not in VARIANCE_FUNCTIONS:
+        raise CommandError(f"VarFunction is one of {', '.join(VARIANCE_FUNCTIONS)}", place)
     return (value,) if name == "sk_mean" else value
 
 
@@ -70,8 +68,8 @@ def _terms(
         if token.type == "STRING":
             term = values.string(token, "X")
         elif token.type == "WORD":
-            if token not in MONOMIAL_NAMES.split():
-                hint = did_you_mean(token, MONOMIAL_NAMES.split())
+            if token not in MONOMIALS:
+                hint = did_you_mean(token, MONOMIALS)
                 hint = hint or f"; a column's name goes in quotes: X='{token}'"
                 raise CommandError(f"unknown base function {quoted(token)}{hint}", values.place(token))
             term = Monomial(str(token))

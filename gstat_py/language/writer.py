@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
@@ -16,9 +17,14 @@ def exact(number: float) -> str:
     return repr(float(number)).removesuffix(".0" if abs(number) < 2**31 else "")
 
 
-def string(text: str) -> str:
-    """A string in plain quotes, so that nothing in it is ever run."""
+def string(text: str, strict: bool = True) -> str:
+    """A string in plain quotes, so that nothing in it is ever run.
+
+    What no quotes can hold is refused or, in a report, which is not `strict`, shown as `?`.
+    """
     quote = '"' if "'" in text else "'"
+    if not strict:
+        return quote + re.sub(f"[{quote}\n\r]", "?", text) + quote
     if not text or quote in text or "\n" in text or "\r" in text:
         raise NotAllowedError(
             f"{quoted(text)}: a command file cannot hold a name that is empty, has both kinds of "
@@ -27,9 +33,9 @@ def string(text: str) -> str:
     return quote + text + quote
 
 
-def data_command(head: str, data: Data) -> str:
+def data_command(head: str, data: Data, strict: bool = True) -> str:
     """`data(a): 'file', x=1, ...;`"""
-    items = [] if data.file is None else [string(data.file)]
+    items = [] if data.file is None else [string(data.file, strict)]
     for option, value in _changed(data):
         if option.kind == options.FLAG:
             items.append(option.name)
@@ -42,10 +48,10 @@ def data_command(head: str, data: Data) -> str:
     return f"{head}: {', '.join(items)};" if items or head == "area" else f"{head};"
 
 
-def variogram_command(job: Job, pair: tuple[int, int], number: Callable[[float], str] = exact) -> str:
+def variogram_command(job: Job, pair: tuple[int, int], number: Callable[[float], str] = exact, strict: bool = True) -> str:
     """`variogram(a): 'file': model;`"""
     command = job.variograms[pair]
-    parts = [string(name) for name in command.files]
+    parts = [string(name, strict) for name in command.files]
     if command.has_model:
         parts.append("auto" if command.model is None else command.model.text(number))
     return f"variogram({job.pair_name(pair)}): {': '.join(parts)};"

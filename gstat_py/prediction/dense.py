@@ -38,11 +38,7 @@ class DenseSystem:
             return Status.OVER_LIMIT
         if sites.repeated(Selection(index[None], np.array([len(index)])))[0]:
             return Status.OVER_LIMIT if limit else Status.REPEATED
-        groups = np.split(sites.points[index, :3], np.cumsum(self.counts)[:-1])
-        matrix = np.concatenate(
-            [sites.covariances(kind, group, index, self.counts) for kind, group in enumerate(groups)]
-        )
-        np.fill_diagonal(matrix, sites.points[index, 3])
+        matrix = sites.matrix(index, self.counts)
         self.solver: _Cholesky | _Pivoted
         try:
             self.solver = _Cholesky(matrix, self.functions)

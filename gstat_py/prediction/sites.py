@@ -158,6 +158,13 @@ class Sites:
         ]
         return blocks[0] if len(blocks) == 1 else np.concatenate(blocks, axis=1)
 
+    def matrix(self, index: Array, counts: Array) -> Array:
+        """C: the covariances among the sites `index`, of which `counts` are of each kind."""
+        groups = np.split(self.points[index, :3], np.cumsum(counts)[:-1])
+        matrix = np.concatenate([self.covariances(kind, group, index, counts) for kind, group in enumerate(groups)])
+        np.fill_diagonal(matrix, self.points[index, 3])
+        return matrix
+
     @cached_property
     def twins(self) -> Array:
         """For each site a number that it shares with those whose equation is the same as its own."""

@@ -68,6 +68,13 @@ def _mean(values: Array) -> float:
     return float(known.mean()) if len(known) else np.nan
 
 
+def own_targets(problem: Problem) -> Targets:
+    """The first variable's observations, each to be predicted without the data at its location."""
+    first, *later = problem.variables
+    unknown = np.zeros((len(first), sum(v.covariates.shape[1] for v in later)))
+    return Targets(first.coordinates, np.column_stack([first.covariates, unknown]), leave_out=True)
+
+
 def cross_validate(
     problem: Problem,
     prepare: Callable[[Problem], Predictor],
@@ -79,14 +86,12 @@ def cross_validate(
 
     With `folds`, the locations are dealt at random into that many groups, left out in turn.
     """
-    first, *later = problem.variables
-    unknown = np.zeros((len(first), sum(v.covariates.shape[1] for v in later)))
-    targets = Targets(first.coordinates, np.column_stack([first.covariates, unknown]))
+    targets = own_targets(problem)
     if folds and uniforms is not None:
-        estimates = _by_folds(problem, prepare, targets, runner, folds, uniforms)
+        estimates = _by_folds(problem, prepare, replace(targets, leave_out=False), runner, folds, uniforms)
     else:
-        estimates = predict_all(prepare(problem), replace(targets, leave_out=True), runner)
-    for k, variable in enumerate(later[: estimates.predictions.shape[1] - 1], 1):
+        estimates = predict_all(prepare(problem), targets, runner)
+    for k, variable in enumerate(problem.variables[1 : estimates.predictions.shape[1]], 1):
         if variable.trend != (INTERCEPT,):
             estimates.predictions[:, k] = np.nan
             estimates.covariances[:, k, :] = estimates.covariances[:, :, k] = np.nan

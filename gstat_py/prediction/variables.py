@@ -14,6 +14,8 @@ from gstat_py.errors import NotAllowedError
 
 Axes: TypeAlias = tuple[int, ...]  # which of x, y, z (0, 1, 2) are defined; the others are 0
 
+LARGEST_NUMBER = 1e60  # of the data; the kernels take fourth powers of distances
+
 MONOMIALS = {
     "x": (1, 0, 0), "y": (0, 1, 0), "z": (0, 0, 1),
     "x2": (2, 0, 0), "y2": (0, 2, 0), "z2": (0, 0, 2),

@@ -1,0 +1,138 @@
+"""One run of the program: command files in turn, with what they share."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Protocol
+
+from gstat_py.errors import GstatError, InputOutputError
+from gstat_py.formats.files import Files, is_special, write_stdout
+from gstat_py.interpreter import steps
+from gstat_py.interpreter.context import Context
+from gstat_py.interpreter.reporter import Reporter
+from gstat_py.interpreter.results import Results
+from gstat_py.language.job import Job
+from gstat_py.language.parser import parse
+from gstat_py.running import Runner
+from gstat_py.version import VERSION
+
+
+class Picture(Protocol):
+    """A drawing of what a job did, which is one more of its outputs."""
+
+    def claim(self, files: Files) -> None:
+        """Check that it can be written."""
+
+    def write(self, results: Results, files: Files) -> None:
+        """Draw it."""
+
+
+@dataclass
+class Session:
+    """Each job starts from `start`. Secure mode, once on, lasts."""
+
+    out: Callable[[str], None]
+    warn: Callable[[str], None]
+    runner: Runner = field(default_factory=Runner)
+    stdout: Callable[[bytes], None] = write_stdout
+    start: Job = field(default_factory=Job)
+    secure: bool = False
+    check_only: bool = False
+    keep: int = 0  # see `Context`
+    picture: Picture | None = None
+    screen: Callable[[Context], None] | None = None  # the variogram screen, given a terminal
+    _logs: set[str] = field(default_factory=set)
+
+    def read_startup_file(self) -> None:
+        """`$GSTATRC`, or else `~/.gstatrc` if there is one."""
+        default = os.path.join(os.environ.get("HOME") or os.path.expanduser("~"), ".gstatrc")
+        if name := os.environ.get("GSTATRC") or (default if os.path.isfile(default) else None):
+            files = Files(self.secure, self.warn)
+            self.start = parse(files.read_text(name), name, files)
+            self.secure = files.secure
+
+    def run_file(self, name: str) -> Results:
+        """Run a command file. Inputs that are not in the working folder are sought beside it."""
+
+        def read(files: Files) -> Job:
+            text = files.read_text(name)
+            if not is_special(name) and Path(name).parent != Path():
+                files.beside = Path(name).parent
+            return parse(text, name, files, self.start)
+
+        return self.run(read)
+
+    def run(self, read: Callable[[Files], Job]) -> Results:
+        """Run the job that `read` gives; its outputs land only if all goes well."""
+        reporter, began = Reporter(self.out, self.warn), time.perf_counter()
+        files = Files(self.secure, reporter.warn, self.stdout)
+        job = self.start
+        with self._logged(reporter, files, lambda: job.settings.log_file):
+            with files:
+                job = read(files)
+                self.secure = files.secure
+                results = self._carry_out(job, files, reporter)
+            results.written, results.warnings = files.written, reporter.warnings
+            if files.written:
+                reporter.say(_written(files.written) + f" ({time.perf_counter() - began:.1f} s)")
+        return results
+
+    def _carry_out(self, job: Job, files: Files, reporter: Reporter) -> Results:
+        settings = job.settings
+        for name in job.input_names:
+            for path in () if is_special(name) else files.candidates(name):
+                files.protect(path)
+        reporter.level, reporter.logging = settings.debug, settings.log_file is not None
+        reporter.say(f"gstat-py {VERSION}")
+        context = steps.prepare(job, files, reporter, self.runner, self.keep)
+        if settings.log_file is not None:
+            context.claim(settings.log_file, "the log")
+        interactive = context.plan.method == "ui" and not self.check_only
+        if interactive and self.screen is not None and (job.names or job.method):
+            self.screen(context)
+        elif interactive and job.method:
+            raise InputOutputError("the variogram screen needs a terminal; use `method: semivariogram;`")
+        elif job.names:
+            if interactive:
+                reporter.say("(there is no terminal, so the sample variograms are printed)")
+            self._compute(context)
+        return context.results
+
+    def _compute(self, context: Context) -> None:
+        steps.claim_outputs(context)
+        if self.picture:
+            self.picture.claim(context.files)
+        if not self.check_only:
+            steps.compute(context)
+            if self.picture:
+                self.picture.write(context.results, context.files)
+
+    @contextmanager
+    def _logged(self, reporter: Reporter, files: Files, name: Callable[[], str | None]) -> Iterator[None]:
+        """Write the log at the end, with the error if there is one."""
+        try:
+            yield
+        except GstatError as error:
+            reporter.log(f"gstat-py: {error}\n")
+            with suppress(GstatError):
+                self._save_log(reporter, files, name())
+            raise
+        self._save_log(reporter, files, name())
+
+    def _save_log(self, reporter: Reporter, job_files: Files, name: str | None) -> None:
+        if name is not None:
+            job_files.claim(name, "the log")
+            again = name in self._logs and not is_special(name)
+            self._logs.add(name)
+            with Files(job_files.secure, stdout=self.stdout) as files:
+                files.write("> " * again + name, reporter.take_log())
+
+
+def _written(names: list[str]) -> str:
+    shown = names if len(names) <= 8 else [*names[:3], f"{len(names) - 4} more", names[-1]]
+    return "written: " + ", ".join(shown)
