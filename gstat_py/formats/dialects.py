@@ -45,7 +45,11 @@ class Split:
 
 
 def split_table(
-    texts: list[str], lines: Sequence[int], name: str, names: tuple[str, ...] | None, request: Request
+    texts: list[str],
+    lines: Sequence[int],
+    name: str,
+    names: tuple[str, ...] | None,
+    request: Request,
 ) -> Split:
     """Split lines that are neither blank nor comments. `names` are those of a GeoEAS header."""
     sample, unknown = "".join(texts[:50] + texts[-50:]), None
@@ -72,7 +76,9 @@ def split_table(
 def _delimited(
     texts: list[str], lines: Sequence[int], delimiter: str
 ) -> tuple[list[list[str]], list[int]] | None:
-    reader = csv.reader((t.rstrip(" ") for t in texts), delimiter=delimiter, skipinitialspace=True, strict=True)
+    reader = csv.reader(
+        (t.rstrip(" ") for t in texts), delimiter=delimiter, skipinitialspace=True, strict=True
+    )
     rows, numbers, start = [], [], 0
     try:
         for row in reader:
@@ -142,7 +148,8 @@ def _header(titles: list[list[str]], records: list[list[str]], request: Request)
     fitting = [
         tuple(field.strip('"') for field in row)
         for row in titles
-        if any(row[max(width - 1, 0) :]) and not (sample and any(row[len(sample) :]))
+        if any(row[max(width - 1, 0) :])
+        and not (sample and any(row[len(sample) :]))
         and not all(request.is_missing(field, delimited=True) for field in row)
     ]
     matching = [row for row in fitting if named <= {field.casefold() for field in row}]
@@ -167,7 +174,9 @@ def _position(column: int | str, names: Sequence[str], file: str) -> int:
     if found:
         problem = f"has {len(found)} columns of that name; give its number"
     elif names:
-        problem = f"has the columns {', '.join(map(quoted, names[:60]))}{did_you_mean(column, names)}"
+        problem = (
+            f"has the columns {', '.join(map(quoted, names[:60]))}{did_you_mean(column, names)}"
+        )
     else:
         problem = "has no header row with a name for each column; give the column's number"
     raise NotAllowedError(f"column {quoted(column)}: {quoted(file)} {problem}")
@@ -194,7 +203,11 @@ def _fits(split: Split, request: Request, quotes: bool) -> bool:
     if max(widths) < 2 and not split.closed_up:
         return False
     if split.delimiter == ";" or quotes or (split.titles and len(split.names) > 1):
-        if split.delimiter == ";" and min(widths) > 1 and not any(" " in field for field in records[0]):
+        if (
+            split.delimiter == ";"
+            and min(widths) > 1
+            and not any(" " in field for field in records[0])
+        ):
             return True
         if len(split.names) > 1 and split.titles and widths == {len(split.names)}:
             return len(split.names) > max(split.positions.values(), default=0)
@@ -205,7 +218,12 @@ def _fits(split: Split, request: Request, quotes: bool) -> bool:
 def with_decimal_points(split: Split, request: Request, file: str) -> Split:
     """Turn decimal commas in the used columns into points, if they can be nothing else."""
     used = sorted({split.positions[column] for column in request.numeric})
-    cells = [(i, k) for i, row in enumerate(split.records) for k in used if k < len(row) and "," in row[k]]
+    cells = [
+        (i, k)
+        for i, row in enumerate(split.records)
+        for k in used
+        if k < len(row) and "," in row[k]
+    ]
     commas = [(i, k) for i, k in cells if COMMA_NUMBER.fullmatch(split.records[i][k])]
     if not commas:
         return split
@@ -224,7 +242,9 @@ def with_decimal_points(split: Split, request: Request, file: str) -> Split:
 
 def _doubt_about_commas(split: Split, used: list[int]) -> str:
     records = split.records
-    if any("." in row[k] and NUMBER.fullmatch(row[k]) for row in records for k in used if k < len(row)):
+    if any(
+        "." in row[k] and NUMBER.fullmatch(row[k]) for row in records for k in used if k < len(row)
+    ):
         return "other numbers have a point, so this may be a decimal comma or a thousands separator"
     numbers = (field for row in records for field in row if COMMA_NUMBER.fullmatch(field))
     if all(_THOUSANDS.fullmatch(field) for field in numbers):

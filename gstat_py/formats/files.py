@@ -123,9 +123,13 @@ class Files:
         nearby: list[str] = []
         for path in self.candidates(name):
             with suppress(OSError):
-                nearby += [str(Path(name).parent / other) for other in os.listdir(path.parent)[:2000]]
+                nearby += [
+                    str(Path(name).parent / other) for other in os.listdir(path.parent)[:2000]
+                ]
         where = "" if self.beside is None else ", here or beside the command file"
-        return ReadError(f"{quoted(name)}: there is no such file{where}{did_you_mean(name, nearby)}")
+        return ReadError(
+            f"{quoted(name)}: there is no such file{where}{did_you_mean(name, nearby)}"
+        )
 
     def substitute(self, command: str) -> str:
         """What a command in backquotes prints, less one final newline."""
@@ -172,7 +176,9 @@ class Files:
 
     def write(self, name: str, chunks: Iterable[bytes | str]) -> None:
         """Add to an output."""
-        encoded = (c.encode("utf-8", "surrogateescape") if isinstance(c, str) else c for c in chunks)
+        encoded = (
+            c.encode("utf-8", "surrogateescape") if isinstance(c, str) else c for c in chunks
+        )
         with _writing(name):
             if name == "-":
                 for chunk in encoded:

@@ -29,7 +29,11 @@ def find_points(path: Path, files: Files) -> Array | None:
 
 
 def _read(header_path: Path, path: Path, files: Files) -> Array:
-    header, content, name = read_header(header_path, files), files.read_path(path), quoted(str(path))
+    header, content, name = (
+        read_header(header_path, files),
+        files.read_path(path),
+        quoted(str(path)),
+    )
     if header.text("object type").lower() != "point":
         raise ReadError(f"{name}: its objects are not points")
     if header.text("file type").lower() == "binary":

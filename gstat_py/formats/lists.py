@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
-from gstat_py.errors import CommandError, Place, ReadError, quoted
+from gstat_py.errors import CommandError, NotAllowedError, Place, ReadError, quoted
 from gstat_py.formats.files import Files
 from gstat_py.formats.text import NUMBER, fields, read_real, split_lines
 
@@ -18,6 +19,13 @@ def read_numbers(text: str, name: str) -> list[float]:
                 raise CommandError(f"{quoted(word)} is not a number", Place(name, line))
             numbers.append(read_real(word, Place(name, line)))
     return numbers
+
+
+def checked_bounds(bounds: Sequence[float]) -> tuple[float, ...]:
+    """Interval bounds, if they can be that."""
+    if bounds[0] < 0 or sorted(set(bounds)) != list(bounds):
+        raise NotAllowedError("bounds: they must increase strictly, from 0 or above")
+    return tuple(bounds)
 
 
 def read_bounds(name: str, files: Files) -> list[float]:

@@ -28,11 +28,17 @@ def read_polylines(text: str, name: str) -> list[Array]:
     for place, words in rows:
         if export and read_integer(words[0], place) < 0:
             break
-        count, numbers = read_integer(words[-1 if export else 0], place, "; the number of points is due"), []
+        count, numbers = (
+            read_integer(words[-1 if export else 0], place, "; the number of points is due"),
+            [],
+        )
         while len(numbers) < 2 * count:
             place, words = next(rows, (place, []))
             if not words or len(words) % 2 or len(numbers) + len(words) > 2 * count:
-                raise ReadError(f"{quoted(name)}: a line of {count} points does not have that many x y pairs", place)
+                raise ReadError(
+                    f"{quoted(name)}: a line of {count} points does not have that many x y pairs",
+                    place,
+                )
             numbers += [read_real(word, place) for word in words]
         if count > 1:
             found.append(np.array(numbers).reshape(-1, 2))

@@ -46,7 +46,9 @@ def table_rows(columns: Sequence[OutputColumn], missing: str) -> Iterator[str]:
 
 def _cells(column: OutputColumn, rows: slice, missing: str) -> tuple[str, list[object]]:
     values = column.values[rows]
-    if values.dtype == object:  # a label must stay one field, also for a reader that splits on blanks
+    if (
+        values.dtype == object
+    ):  # a label must stay one field, also for a reader that splits on blanks
         return "%s", [f'"{_one_line(v)}"' if len(v.split()) > 1 else v or missing for v in values]
     if not np.isnan(values).any():
         return column.format, (values + 0.0).tolist()

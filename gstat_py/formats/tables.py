@@ -42,7 +42,9 @@ def read_table(text: str, name: str, request: Request, warn: Callable[[str], Non
     if not text.strip():
         raise ReadError(f"{quoted(name)}: it is empty")
     if "\0" in text[:4096]:
-        raise ReadError(f"{quoted(name)}: it is neither text nor a known grid; save a spreadsheet as CSV")
+        raise ReadError(
+            f"{quoted(name)}: it is neither text nor a known grid; save a spreadsheet as CSV"
+        )
     try:
         return _read(split_lines(text), name, request, warn)
     except GstatError:
@@ -106,7 +108,9 @@ def _read_numeric(
         return None
     first = int(np.searchsorted(lines, head.lines[0]))
     others = "\n".join(texts[first:]).translate(_NOT_NUMERIC)
-    if others.strip(head.delimiter or "\t") or (head.names and len(head.names) != len(head.records[0])):
+    if others.strip(head.delimiter or "\t") or (
+        head.names and len(head.names) != len(head.records[0])
+    ):
         return None
     try:
         cells = np.loadtxt(texts[first:], delimiter=head.delimiter or None, comments=None, ndmin=2)
@@ -132,7 +136,9 @@ def _check_widths(split: Split, name: str, geoeas: bool) -> None:
         if len(row) < needed:
             word = next((w for w in row if not NUMBER.fullmatch(w)), None)
             if word is not None and not any(map(NUMBER.match, row)):
-                raise NotRealError(f"{quoted(word)}: start a line of text with #", Place(name, line))
+                raise NotRealError(
+                    f"{quoted(word)}: start a line of text with #", Place(name, line)
+                )
             raise ReadError(
                 f"{quoted(name)}: this record has {len(row)} fields, and column {needed} is needed; "
                 "check the column numbers, and write NA for a missing value",
@@ -157,7 +163,9 @@ def _convert(split: Split, name: str, request: Request) -> Table:
     return Table(numbers, lines, split.positions, texts, split.names, titles=split.titles)
 
 
-def _numbers(words: Sequence[str], key: int | str, split: Split, name: str, request: Request) -> Array:
+def _numbers(
+    words: Sequence[str], key: int | str, split: Split, name: str, request: Request
+) -> Array:
     is_number, out = NUMBER.fullmatch, np.full(len(words), np.nan)
     plain = [k for k, word in enumerate(words) if is_number(word) and word != request.missing]
     out[plain] = [float(words[k]) for k in plain]

@@ -36,7 +36,9 @@ def _decode(content: bytes) -> str:
     except UnicodeDecodeError:
         # Byte by byte, for files that were edited in both encodings
         text = content.decode("utf-8", "surrogateescape")
-        return text.translate({0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)})
+        return text.translate(
+            {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
+        )
 
 
 def split_lines(text: str) -> list[str]:

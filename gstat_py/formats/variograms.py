@@ -20,7 +20,9 @@ _N = f"({NUMBER.pattern})"
 _DIRECTION = re.compile(rf"#alpha <x,y>: {_N}d \+/- {_N}; beta <alpha,z>: {_N}d \+/- {_N}")
 
 
-def variogram_text(sample: SampleVariogram, commands: str, values: Sequence[Array]) -> Iterator[str]:
+def variogram_text(
+    sample: SampleVariogram, commands: str, values: Sequence[Array]
+) -> Iterator[str]:
     """The file. `commands` are the data commands, and `values` those of the one or two variables."""
     d, kind = sample.direction, sample.kind.removeprefix("pseudo ")
     moments = [
@@ -40,11 +42,18 @@ def variogram_text(sample: SampleVariogram, commands: str, values: Sequence[Arra
         f"cutoff: {sample.cutoff:g} "
         + ("(fixed boundaries)" if sample.width is None else f"interval width: {sample.width:g}"),
         direction if d.restricts else "direction: total",
-        f" i  j distance {kind} cloud" if sample.is_cloud else f"   from       to  n_pairs  av_dist {kind}",
+        f" i  j distance {kind} cloud"
+        if sample.is_cloud
+        else f"   from       to  n_pairs  av_dist {kind}",
     ]
     yield "".join(f"#{line}\n" for line in header)
     form = "%8d %8d %8g %8g\n" if sample.is_cloud else "%8g %8g %8d %8g %8g\n"
-    columns = [sample.bounds, *([] if sample.is_cloud else [sample.counts]), sample.distances, sample.values]
+    columns = [
+        sample.bounds,
+        *([] if sample.is_cloud else [sample.counts]),
+        sample.distances,
+        sample.values,
+    ]
     for first in range(0, len(sample), _ROWS_AT_A_TIME):
         rows = np.column_stack([column[first : first + _ROWS_AT_A_TIME] for column in columns])
         yield form * len(rows) % tuple(rows.ravel().tolist())
@@ -61,7 +70,12 @@ def read_variogram(text: str, name: str, kind: str, direction: Direction) -> Sam
             words = fields(line)
             row = [float(word) for word in words if NUMBER.fullmatch(word)]
             row[2:2] = [1.0] * cloud
-            if len(row) != 5 or len(words) + cloud != 5 or not np.isfinite(row).all() or min(row[2:4]) < 0:
+            if (
+                len(row) != 5
+                or len(words) + cloud != 5
+                or not np.isfinite(row).all()
+                or min(row[2:4]) < 0
+            ):
                 message = "a row holds five numbers: from, to, pairs, mean distance and estimate"
                 raise ReadError(f"{quoted(name)}: {message}", Place(name, number))
             rows.append(row)
@@ -74,5 +88,13 @@ def read_variogram(text: str, name: str, kind: str, direction: Direction) -> Sam
     width = 0.0 if cloud else (float(reach[2]) or None) if reach and reach[2] else None
     if direction == Direction() and (found := _DIRECTION.search(comments)):
         azimuth, horizontal, dip, vertical = map(float, found.groups())
-        direction = replace(direction, azimuth=azimuth, dip=dip, horizontal_tolerance=horizontal, vertical_tolerance=vertical)
-    return SampleVariogram(kind, table[:, 3], table[:, 4], table[:, 2], table[:, :2], cutoff, width, direction)
+        direction = replace(
+            direction,
+            azimuth=azimuth,
+            dip=dip,
+            horizontal_tolerance=horizontal,
+            vertical_tolerance=vertical,
+        )
+    return SampleVariogram(
+        kind, table[:, 3], table[:, 4], table[:, 2], table[:, :2], cutoff, width, direction
+    )

@@ -27,18 +27,30 @@ def _variables(job: Job, inputs: Inputs, plan: Plan) -> None:
             "data(zinc): 'zinc.eas', x=1, y=2, v=3;",
             job.places.get("locations") or job.places.get("mask"),
         )
-    if plan.method == "map" and plan.where != "nowhere" and not (job.masks and plan.where == "points"):
-        raise NotSetError("data() or mask: `method: map` reads the masks at data() locations", place)
+    if (
+        plan.method == "map"
+        and plan.where != "nowhere"
+        and not (job.masks and plan.where == "points")
+    ):
+        raise NotSetError(
+            "data() or mask: `method: map` reads the masks at data() locations", place
+        )
     if job.area and any(job.block or ()):
-        raise NotAllowedError("blocksize: the area is the block; leave one out", job.places.get("blocksize"))
+        raise NotAllowedError(
+            "blocksize: the area is the block; leave one out", job.places.get("blocksize")
+        )
     if job.settings.folds and not job.settings.validate and plan.method not in VARIOGRAPHY:
-        raise NotAllowedError("nfold: it belongs to cross validation; add `set xvalid=1;`", job.places.get("folds"))
+        raise NotAllowedError(
+            "nfold: it belongs to cross validation; add `set xvalid=1;`", job.places.get("folds")
+        )
 
 
 def _means(job: Job, inputs: Inputs, plan: Plan) -> None:
     unknown = [k for k, variable in enumerate(inputs.variables) if variable.coefficients is None]
     if 0 < len(unknown) < len(job.names):
-        message = f"{job.names[unknown[0]]} has no sk_mean or b; give them for all variables or none"
+        message = (
+            f"{job.names[unknown[0]]} has no sk_mean or b; give them for all variables or none"
+        )
         raise CommandError(message, job.data[unknown[0]].place())
     if plan.method == "sk" and unknown:
         message = "method: simple kriging needs a known mean; add sk_mean= or b=, or use `ok`"
@@ -86,7 +98,9 @@ def _coordinates(job: Job, inputs: Inputs, plan: Plan) -> None:
                 data.place(),
             )
         if job.settings.longlat and (wrong := abs(records.coordinates[:, 1]) > 90).any():
-            message = "longlat: this y is no latitude; x is the longitude and y the latitude, in degrees"
+            message = (
+                "longlat: this y is no latitude; x is the longitude and y the latitude, in degrees"
+            )
             raise NotAllowedError(message, records.place(int(wrong.argmax())))
 
 
@@ -130,10 +144,14 @@ def _simulation(job: Job, inputs: Inputs, plan: Plan) -> None:
         message = "nsim: it belongs to simulation; add `method: gs;` or `method: is;`"
         raise NotAllowedError(message, job.places.get("realisations"))
     if plan.method in SIMULATION and plan.where == "observations":
-        raise NotAllowedError("xvalid: a simulation cannot be cross validated", job.places.get("method"))
+        raise NotAllowedError(
+            "xvalid: a simulation cannot be cross validated", job.places.get("method")
+        )
     needed = 2 if inputs.marginals and plan.mode == "stratified" else 2 * len(job.names)
     if job.marginals and len(job.marginals) != needed:
-        message = f"marginals: give {needed}, a mean and a variance each time, not {len(job.marginals)}"
+        message = (
+            f"marginals: give {needed}, a mean and a variance each time, not {len(job.marginals)}"
+        )
         raise NotAllowedError(message, job.places.get("marginals"))
     if any(not isinstance(variance, str) and variance < 0 for variance in job.marginals[1::2]):
         raise NotAllowedError("marginals: a variance is negative", job.places.get("marginals"))

@@ -49,9 +49,13 @@ class Context:
         job, inputs, plan = self.job, self.inputs, self.plan
         variables = inputs.variables
         if plan.method in ("ok", "uk", "trend", "ls"):
-            variables = tuple(replace(v, coefficients=None, variance_function="identity") for v in variables)
+            variables = tuple(
+                replace(v, coefficients=None, variance_function="identity") for v in variables
+            )
         if plan.method == "ok":
-            variables = tuple(replace(v, trend=(INTERCEPT,), covariates=v.covariates[:, :0]) for v in variables)
+            variables = tuple(
+                replace(v, trend=(INTERCEPT,), covariates=v.covariates[:, :0]) for v in variables
+            )
         locations = []
         if plan.where == "points" and inputs.locations is not None:
             locations.append(inputs.locations.coordinates)
@@ -77,7 +81,9 @@ class Context:
         if area is not None:
             if not len(area):
                 raise NotAllowedError("area: it has no points", job.places.get("area"))
-            weights = np.full(len(area), 1 / len(area)) if area.variances is None else area.variances
+            weights = (
+                np.full(len(area), 1 / len(area)) if area.variances is None else area.variances
+            )
             if abs(weights.sum() - 1) > 1e-3:
                 self.reporter.warn(f"the weights of the area sum to {weights.sum():g}, not to 1")
             centre = area.coordinates.mean(axis=0) if where == "area" else 0

@@ -7,7 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from gstat_py.arrays import Array
-from gstat_py.errors import CommandError, NotAllowedError, NotSetError, did_you_mean, located, quoted
+from gstat_py.errors import (
+    CommandError,
+    NotAllowedError,
+    NotSetError,
+    did_you_mean,
+    located,
+    quoted,
+)
 from gstat_py.formats.files import Files
 from gstat_py.formats.grids.catalogue import read_grid
 from gstat_py.formats.grids.grid import Grid
@@ -103,7 +110,9 @@ def _axes(job: Job, records: tuple[Records, ...], locations: Records | None) -> 
 
 def _variable(name: str, data: Data, records: Records, axes: Axes) -> Variable:
     if records.values is None:
-        raise NotSetError(f"v: data({name}) needs the column of its values, as in v=3", data.place())
+        raise NotSetError(
+            f"v: data({name}) needs the column of its values, as in v=3", data.place()
+        )
     trend = _trend(name, data, records.axes if records.file else axes)
     if data.coefficients is not None and len(data.coefficients) != len(trend):
         raise NotAllowedError(
@@ -145,7 +154,9 @@ def _trend(name: str, data: Data, axes: Axes) -> tuple[BaseFunction, ...]:
         if isinstance(term, Monomial):
             functions.append(BaseFunction(term.name, MONOMIALS[term.name]))
             if not functions[-1].defined_on(axes):
-                message = f"a coordinate that base function {term.name} of {name} needs; give its column"
+                message = (
+                    f"a coordinate that base function {term.name} of {name} needs; give its column"
+                )
                 raise NotSetError(message, data.place("terms"))
         elif term != NO_INTERCEPT:
             functions.append(BaseFunction(f"column {term}"))
@@ -155,6 +166,8 @@ def _trend(name: str, data: Data, axes: Axes) -> tuple[BaseFunction, ...]:
             message = f"X: {name} has base function {function.name} twice, through X= or d="
             raise NotAllowedError(message, data.place("terms"))
     if not functions:
-        message = f"X: -1 leaves {name} no base function; add one, or give a mean of 0 with sk_mean=0"
+        message = (
+            f"X: -1 leaves {name} no base function; add one, or give a mean of 0 with sk_mean=0"
+        )
         raise NotAllowedError(message, data.place("terms"))
     return tuple(functions)

@@ -48,7 +48,9 @@ def inspect_targets(context: Context, problem: Problem, source: TargetSource) ->
         lines = list(inspector.lines(target))
         if isinstance(ordered, Ordered):
             before = ordered.inner(target).predictions
-            if not np.array_equal(before, after := corrected_order(before, ordered.order), equal_nan=True):
+            if not np.array_equal(
+                before, after := corrected_order(before, ordered.order), equal_nan=True
+            ):
                 lines.append(f"order relations: {_row(before[0])} corrected to {_row(after[0])}")
         if lines or reporter.wants(Debug.POSITIONS):
             reporter.say("\n".join([head, *lines]))
@@ -91,11 +93,17 @@ class _Inspector:
         searcher, variable = self.searchers[k], self.problem.variables[k]
         selection = searcher.select(target.coordinates, target.leave_out)
         distances = searcher.distances(selection, target.coordinates)[selection.live]
-        if self.wants(Debug.FORCED) and searcher.rules.force and (distances > searcher.rules.reach).any():
+        if (
+            self.wants(Debug.FORCED)
+            and searcher.rules.force
+            and (distances > searcher.rules.reach).any()
+        ):
             yield f"the neighbourhood of {variable.name} is forced, out to {distances.max():g}"
         if self.wants(Debug.NEIGHBOURS):
             own = searcher.order[selection.index[selection.live]]
-            table = np.column_stack([variable.coordinates[own][:, list(searcher.axes)], variable.values[own], distances])
+            table = np.column_stack(
+                [variable.coordinates[own][:, list(searcher.axes)], variable.values[own], distances]
+            )
             title = f"{len(own)} neighbours of {variable.name} (coordinates, value, distance)"
             yield _matrix(title, table[np.argsort(distances, kind="stable")])
 
@@ -108,12 +116,17 @@ class _Inspector:
         if self.wants(Debug.SYSTEMS) and len(index):
             kinds = range(sites.variables, 2 * sites.variables)
             yield _matrix("covariances of the neighbours", sites.matrix(index, counts))
-            yield _matrix("their covariances with the target", np.concatenate([sites.covariances(kind, place, index, counts) for kind in kinds]))
+            yield _matrix(
+                "their covariances with the target",
+                np.concatenate([sites.covariances(kind, place, index, counts) for kind in kinds]),
+            )
             yield _matrix("their base functions", sites.functions[index].T)
             yield _matrix("their weights", weights)
         name = self.context.job.settings.plot_file
         if self.script is not None and name is not None and solution.status[0] < Status.TOO_FEW:
-            self.context.files.write(name, [_plot(self.script, sites, target.coordinates[0], index, weights)])
+            self.context.files.write(
+                name, [_plot(self.script, sites, target.coordinates[0], index, weights)]
+            )
 
 
 def _plot(script: WeightScript, sites: Sites, target: Array, index: Array, weights: Array) -> str:
@@ -121,9 +134,13 @@ def _plot(script: WeightScript, sites: Sites, target: Array, index: Array, weigh
     for k, variable in enumerate(sites.problem.variables):
         own, rules = np.flatnonzero(sites.variable[index] == k), variable.neighbourhood
         keys = [sites.origin[index[own]]]
-        if script.classes < 2 and (rules.radius is not None or sites.searchers[k].maximum is not None):
+        if script.classes < 2 and (
+            rules.radius is not None or sites.searchers[k].maximum is not None
+        ):
             keys.append(np.linalg.norm(sites.points[index[own], :3] - target, axis=1))
         own = own[np.lexsort(keys)]
         used.append(Weighted(variable.name, sites.points[index[own], :3], weights[:, own]))
     first = sites.origin[index[sites.variable[index] == 0]]
-    return script.block(target, used, np.delete(sites.problem.variables[0].coordinates, first, axis=0))
+    return script.block(
+        target, used, np.delete(sites.problem.variables[0].coordinates, first, axis=0)
+    )

@@ -23,7 +23,11 @@ def list_job(context: Context) -> None:
 
 def _settings(context: Context) -> Iterator[str]:
     for option in options_of(Settings):
-        value = context.stream.seed if option.field == "seed" else getattr(context.job.settings, option.field)
+        value = (
+            context.stream.seed
+            if option.field == "seed"
+            else getattr(context.job.settings, option.field)
+        )
         if option.help:
             yield f"{option.name} = {'(unset)' if value is None else f'{value:g}' if isinstance(value, float) else value}"
     yield from (f"read: {name}" for name in context.job.input_names)
@@ -40,7 +44,9 @@ def _data(context: Context) -> Iterator[str]:
 
 def _records(records: Records) -> Iterator[str]:
     others = (records.values, records.variances, records.strata, records.covariates)
-    table = np.column_stack([records.coordinates[:, list(records.axes)], *(c for c in others if c is not None)])
+    table = np.column_stack(
+        [records.coordinates[:, list(records.axes)], *(c for c in others if c is not None)]
+    )
     for line, row in zip(records.lines, table.tolist(), strict=True):
         yield f"  {line}: " + " ".join(f"{number:g}" for number in row)
 
@@ -57,5 +63,7 @@ def _regressions(context: Context) -> Iterator[str]:
             continue
         yield f"least squares of {variable.name}, residual variance {fit.residual_variance:g}:"
         errors = np.sqrt(fit.covariance.diagonal())
-        for function, estimate, spread in zip(variable.trend, fit.coefficients, errors, strict=True):
+        for function, estimate, spread in zip(
+            variable.trend, fit.coefficients, errors, strict=True
+        ):
             yield f"  {function.name}: {estimate:g} +/- {spread:g}"

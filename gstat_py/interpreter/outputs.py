@@ -34,12 +34,19 @@ def claim_table(context: Context) -> None:
 def coordinate_columns(source: Records, settings: Settings) -> list[OutputColumn]:
     """Those that the source defines."""
     form = settings.number_format or "%.15g"
-    return [OutputColumn(source.names[AXIS_NAMES[k]], source.coordinates[:, k], form) for k in source.axes]
+    return [
+        OutputColumn(source.names[AXIS_NAMES[k]], source.coordinates[:, k], form)
+        for k in source.axes
+    ]
 
 
 def result_columns(context: Context, estimates: Estimates) -> list[tuple[str, Array]]:
     """Each variable's prediction and variance, and then the covariances."""
-    names, predictions, covariances = context.job.names, estimates.predictions, estimates.covariances
+    names, predictions, covariances = (
+        context.job.names,
+        estimates.predictions,
+        estimates.covariances,
+    )
     if context.plan.mode == "stratified":
         return [("predictions", predictions[:, 0]), ("variances", covariances[:, 0, 0])]
     columns = []
@@ -62,7 +69,11 @@ def write_table(context: Context, source: Records, results: Sequence[tuple[str, 
         columns.append(OutputColumn(source.names["label"], source.labels))
     names = [column.name for column in columns]
     title = f"prediction results from file: {source.file} variable: {source.label}"
-    write_columns(context, geoeas_header(title, names) if source.kind == GEOEAS else plain_header(names), columns)
+    write_columns(
+        context,
+        geoeas_header(title, names) if source.kind == GEOEAS else plain_header(names),
+        columns,
+    )
 
 
 def write_columns(context: Context, header: str, columns: Sequence[OutputColumn]) -> None:
@@ -77,11 +88,15 @@ def write_normal_scores(context: Context) -> None:
     """The tables that `ns=` asks for."""
     job, inputs = context.job, context.inputs
     commands = [*(job.data[k] for k in range(len(job.names))), job.locations, job.area]
-    for data, records in zip(commands, [*inputs.records, inputs.locations, inputs.area], strict=True):
+    for data, records in zip(
+        commands, [*inputs.records, inputs.locations, inputs.area], strict=True
+    ):
         if data and data.scores_file and records is not None and records.scores is not None:
             with located(data.place("scores_file")):
                 context.files.claim(data.scores_file, f"the normal scores of {records.label}")
-            header = geoeas_header(f"normal scores for {records.label}", ["observed value", "normal score"])
+            header = geoeas_header(
+                f"normal scores for {records.label}", ["observed value", "normal score"]
+            )
             rows = (f"{value:g} {score:g}\n" for value, score in records.scores.tolist())
             context.files.write(data.scores_file, [header, *rows])
 

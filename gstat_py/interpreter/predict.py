@@ -50,7 +50,9 @@ def predict_on_mask(context: Context) -> None:
     if not keys:
         return
     mask, problem, targets = context.inputs.masks[0], context.problem(), mask_targets(context)
-    require_memory(mask.values.nbytes * (len(keys) + 3), f"making {len(keys)} maps", "use larger cells")
+    require_memory(
+        mask.values.nbytes * (len(keys) + 3), f"making {len(keys)} maps", "use larger cells"
+    )
     predictor = make_predictor(context, problem, variances=any(len(key) > 1 for key in keys))
     inspect_targets(context, problem, targets)
     maps, warnings = {key: outputs.empty_map(context) for key in sorted(keys)}, {}
@@ -86,13 +88,17 @@ def validate(context: Context) -> None:
         inspect_targets(context, problem, own_targets(problem))
     with located(context.job.places.get("folds")):
         prepare = partial(make_predictor, context)
-        estimates = cross_validate(problem, prepare, context.runner, settings.folds, context.stream.uniforms)
+        estimates = cross_validate(
+            problem, prepare, context.runner, settings.folds, context.stream.uniforms
+        )
     _finish_table(context, estimates)
     has_variance = context.plan.uses_models or context.plan.method == "ls"
     variance = estimates.variances[:, 0] * (1 if has_variance else np.nan)
     validation = Validation(problem.variables[0].values, estimates.predictions[:, 0], variance)
     context.results.validation = validation
-    context.reporter.say("\n".join(validation_report(validation, context.plan.title, settings.missing)))
+    context.reporter.say(
+        "\n".join(validation_report(validation, context.plan.title, settings.missing))
+    )
 
 
 def _finish_table(context: Context, estimates: Estimates) -> None:
@@ -111,7 +117,9 @@ def read_masks_at_points(context: Context) -> None:
     room, masks = m * (m + 3) // 2, zip(context.job.masks, context.inputs.masks, strict=True)
     columns = [(name, mask.values_at(source.coordinates)) for name, mask in masks]
     if len(columns) > room:
-        context.reporter.warn(f"only the first {room} masks have a column; add a dummy variable for more")
+        context.reporter.warn(
+            f"only the first {room} masks have a column; add a dummy variable for more"
+        )
     context.results.coordinates, context.results.predictions = source.coordinates, dict(columns)
     columns += [("[ignore]", np.full(len(source), np.nan))] * room
     outputs.write_table(context, source, columns[:room])

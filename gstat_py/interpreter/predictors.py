@@ -22,7 +22,9 @@ KINDS: dict[str, Kind] = {"sk": "simple", "ok": "universal", "uk": "universal", 
 def is_joint(context: Context) -> bool:
     """Whether all variables enter one system of equations."""
     plan = context.plan
-    return plan.mode == "multivariable" and (plan.uses_models or (plan.method == "ls" and bool(context.job.merges)))
+    return plan.mode == "multivariable" and (
+        plan.uses_models or (plan.method == "ls" and bool(context.job.merges))
+    )
 
 
 def make_predictor(context: Context, problem: Problem, variances: bool = True) -> Predictor:
@@ -42,8 +44,14 @@ def make_predictor(context: Context, problem: Problem, variances: bool = True) -
     if plan.mode == "single" or is_joint(context):
         predictor = method(problem)
     else:
-        predictor = (Stratified if stratified else Separate)([method(one) for one in problem.each()])
-    return Ordered(predictor, settings.order) if settings.order and plan.method in KRIGING else predictor
+        predictor = (Stratified if stratified else Separate)(
+            [method(one) for one in problem.each()]
+        )
+    return (
+        Ordered(predictor, settings.order)
+        if settings.order and plan.method in KRIGING
+        else predictor
+    )
 
 
 def _method(context: Context, variances: bool) -> Callable[[Problem], Predictor]:

@@ -74,25 +74,37 @@ def no_records(data: Data) -> Records:
     return Records("", TABLE, (), np.zeros((0, 3)), covariates, np.zeros(0, int), np.zeros(0))
 
 
-def read_records(data: Data, missing: str, files: Files) -> Records:
-    """The records that lack no used value, as the file has them."""
-    name = data.file or ""
+def find_source(name: str, files: Files) -> Grid | Array | str:
+    """What a name leads to: a grid, Idrisi points as rows of value, x and y, or a table's text."""
     if not is_special(name):
         for path in files.candidates(name):
             if grid := catalogue.find_grid(path, files):
-                return _of_grid(data, grid)
+                return grid
             if (points := find_points(path, files)) is not None:
-                names = {"x": "x-coordinate", "y": "y-coordinate", "value": name}
-                return _of_points(data, IDRISI, points[:, 1:], points[:, 0], names)
+                return points
             if os.path.exists(path):
                 break
         else:
             if files.secure:
                 gdal_guard.refuse_virtual(name)
     text = files.read_text(name)
-    if grid := catalogue.parse_grid(text, name):
-        return _of_grid(data, grid)
-    return _of_table(data, read_table(text, name, _request(data, missing), files.warn))
+    return catalogue.parse_grid(text, name) or text
+
+
+def read_records(data: Data, missing: str, files: Files) -> Records:
+    """The records that lack no used value, as the file has them."""
+    return records_of(find_source(data.file or "", files), data, missing, files)
+
+
+def records_of(source: Grid | Array | str, data: Data, missing: str, files: Files) -> Records:
+    """As `read_records`, from what `find_source` gave."""
+    name = data.file or ""
+    if isinstance(source, Grid):
+        return _of_grid(data, source)
+    if isinstance(source, str):
+        return _of_table(data, read_table(source, name, _request(data, missing), files.warn))
+    names = {"x": "x-coordinate", "y": "y-coordinate", "value": name}
+    return _of_points(data, IDRISI, source[:, 1:], source[:, 0], names)
 
 
 def _of_grid(data: Data, grid: Grid) -> Records:
@@ -113,9 +125,13 @@ def _of_points(data: Data, kind: str, xy: Array, values: Array, names: dict[str,
     numbers = values.astype(float)
     if data.category is not None:
         numbers = np.array([f"{value:g}" == data.category for value in numbers], float)
-    records = Records(data.file or "", kind, (0, 1), coordinates, xy[:, :0], lines, numbers, names=names)
+    records = Records(
+        data.file or "", kind, (0, 1), coordinates, xy[:, :0], lines, numbers, names=names
+    )
     with np.errstate(over="ignore"):
-        return records if data.missing is None else records[values != values.dtype.type(data.missing)]
+        return (
+            records if data.missing is None else records[values != values.dtype.type(data.missing)]
+        )
 
 
 def _request(data: Data, missing: str) -> Request:
@@ -162,7 +178,11 @@ def _of_table(data: Data, table: Table) -> Records:
         numbers(data.variance) if data.variance else None,
         numbers(data.stratum, None) if data.stratum else None,
         np.array(table.texts[data.label], object) if data.label else None,
-        {key: _column_name(table, c, form) for key, form in _UNNAMED.items() if (c := getattr(data, key))},
+        {
+            key: _column_name(table, c, form)
+            for key, form in _UNNAMED.items()
+            if (c := getattr(data, key))
+        },
     )
     notes = [f"title or header lines skipped: {table.titles}"] if table.titles else []
     if not complete.all():

@@ -56,7 +56,11 @@ def _block(head: str, records: Records) -> Iterator[str]:
         _pair(head, records.file) + f"({records.kind} file)",
         _pair("attribute:", records.label) + x,
         _pair("n:", count) + y,
-        *([mean.ljust(34) + z, deviation.ljust(34) + variances] if z else [mean + deviation, variances]),
+        *(
+            [mean.ljust(34) + z, deviation.ljust(34) + variances]
+            if z
+            else [mean + deviation, variances]
+        ),
         _span("s", names.get("stratum", ""), records.strata),
         *(f"({note})" for note in records.notes),
     ]

@@ -23,6 +23,7 @@ class Results:
     action: str = ""  # as in the report, such as "using ordinary kriging"
     method: str = ""  # as in `method:`, or "ls" for least squares
     variables: dict[str, Variable] = field(default_factory=dict)  # after their transforms
+    labels: dict[str, str] = field(default_factory=dict)  # each name with its transform, for plots
     axes: Axes = (0, 1)
     stratified: bool = False
     geometry: Geometry | None = None  # of the mask

@@ -27,16 +27,32 @@ _WEIGHTS: dict[int, Weights] = {
 def sample_options(job: Job, covariogram: bool) -> SampleOptions:
     """Those of the job's settings."""
     s = job.settings
-    direction = Direction(s.azimuth, s.dip, s.horizontal_tolerance, s.vertical_tolerance, bool(s.symmetric))
+    direction = Direction(
+        s.azimuth, s.dip, s.horizontal_tolerance, s.vertical_tolerance, bool(s.symmetric)
+    )
     return SampleOptions(
-        covariogram, s.cutoff, s.width, job.bounds, s.fraction, s.intervals, direction, bool(s.cressie), s.zero_distance
+        covariogram,
+        s.cutoff,
+        s.width,
+        job.bounds,
+        s.fraction,
+        s.intervals,
+        direction,
+        bool(s.cressie),
+        s.zero_distance,
     )
 
 
 def fitter(settings: Settings, model: Model) -> Callable[[SampleVariogram], Fit]:
     """The least squares fit that the settings ask for, starting from `model`."""
     weights = _WEIGHTS[settings.fit]
-    return partial(fit_model, model=model, weights=weights, iterations=settings.iterations, limit=settings.fit_limit)
+    return partial(
+        fit_model,
+        model=model,
+        weights=weights,
+        iterations=settings.iterations,
+        limit=settings.fit_limit,
+    )
 
 
 def residuals(context: Context, number: int) -> Residuals:
@@ -46,7 +62,11 @@ def residuals(context: Context, number: int) -> Residuals:
     generalised = job.settings.gls_residuals and not awaits_model
     with located(data.place()):
         problem = context.problem().only(number)
-        return residuals_of(problem, "none" if data.no_residual else "gls" if generalised else "ols", data.basis_limit)
+        return residuals_of(
+            problem,
+            "none" if data.no_residual else "gls" if generalised else "ols",
+            data.basis_limit,
+        )
 
 
 def ends(context: Context, pair: Pair) -> tuple[Residuals, Residuals | None]:
@@ -68,9 +88,15 @@ def sample_of(context: Context, pair: Pair, covariogram: bool) -> SampleVariogra
     """The sample variogram of a pair, computed or read."""
     options, name = sample_options(context.job, covariogram), file_of(context.job, pair)
     if name is not None and is_read(context.job, pair):
-        kinds = ("covariogram", "cross covariogram") if covariogram else ("semivariogram", "cross variogram")
+        kinds = (
+            ("covariogram", "cross covariogram")
+            if covariogram
+            else ("semivariogram", "cross variogram")
+        )
         with located(context.job.place_of_file(name)):
-            return read_variogram(context.files.read_text(name), name, kinds[pair[0] != pair[1]], options.direction)
+            return read_variogram(
+                context.files.read_text(name), name, kinds[pair[0] != pair[1]], options.direction
+            )
     from gstat_py.variogram.sample import sample_variogram
 
     return sample_variogram(*ends(context, pair), options, context.runner)
@@ -83,7 +109,9 @@ def fit_of(context: Context, pair: Pair, sample: SampleVariogram) -> Fit:
         if job.settings.fit != REML:
             return fitter(job.settings, model)(sample)
         if pair[0] != pair[1] or is_read(job, pair):
-            return Fit(model, "error during variogram fit: REML needs the data of one variable; use fit=1")
+            return Fit(
+                model, "error during variogram fit: REML needs the data of one variable; use fit=1"
+            )
         from gstat_py.variogram.reml import fit_reml
 
         data = residuals_of(context.problem().only(pair[0]), "none")
@@ -93,7 +121,9 @@ def fit_of(context: Context, pair: Pair, sample: SampleVariogram) -> Fit:
 def sample_text(context: Context, pair: Pair, sample: SampleVariogram) -> Iterator[str]:
     """The file of a sample variogram."""
     job, numbers = context.job, sorted(set(pair))
-    commands = " ".join(data_command(f"data({job.names[k]})", job.data[k], strict=False) for k in numbers)
+    commands = " ".join(
+        data_command(f"data({job.names[k]})", job.data[k], strict=False) for k in numbers
+    )
     return variogram_text(sample, commands, [context.inputs.variables[k].values for k in numbers])
 
 
@@ -102,7 +132,9 @@ def plot_style(settings: Settings) -> Style:
     return Style(bool(settings.numbers), settings.dots, settings.terminal, settings.real)
 
 
-def sample_script(context: Context, pair: Pair, sample: SampleVariogram, file: str | None) -> Iterator[str]:
+def sample_script(
+    context: Context, pair: Pair, sample: SampleVariogram, file: str | None
+) -> Iterator[str]:
     """A gnuplot script of the estimates, which are in `file` if that is given, and the model."""
     job = context.job
     title = job.pair_name(pair).replace(",", " x ")

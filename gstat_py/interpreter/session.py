@@ -6,30 +6,20 @@ import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Protocol
 
 from gstat_py.errors import GstatError, InputOutputError
 from gstat_py.formats.files import Files, is_special, write_stdout
 from gstat_py.interpreter import steps
 from gstat_py.interpreter.context import Context
+from gstat_py.interpreter.picture import Picture
 from gstat_py.interpreter.reporter import Reporter
 from gstat_py.interpreter.results import Results
 from gstat_py.language.job import Job
 from gstat_py.language.parser import parse
-from gstat_py.running import Runner
+from gstat_py.running import Runner, no_progress
 from gstat_py.version import VERSION
-
-
-class Picture(Protocol):
-    """A drawing of what a job did, which is one more of its outputs."""
-
-    def claim(self, files: Files) -> None:
-        """Check that it can be written."""
-
-    def write(self, results: Results, files: Files) -> None:
-        """Draw it."""
 
 
 @dataclass
@@ -46,6 +36,7 @@ class Session:
     keep: int = 0  # see `Context`
     picture: Picture | None = None
     screen: Callable[[Context], None] | None = None  # the variogram screen, given a terminal
+    level: int = 1  # the debug level of the job under way
     _logs: set[str] = field(default_factory=set)
 
     def read_startup_file(self) -> None:
@@ -87,16 +78,20 @@ class Session:
         for name in job.input_names:
             for path in () if is_special(name) else files.candidates(name):
                 files.protect(path)
-        reporter.level, reporter.logging = settings.debug, settings.log_file is not None
+        reporter.level = self.level = settings.debug
+        reporter.logging = settings.log_file is not None
         reporter.say(f"gstat-py {VERSION}")
-        context = steps.prepare(job, files, reporter, self.runner, self.keep)
+        runner = self.runner if settings.debug else replace(self.runner, progress=no_progress)
+        context = steps.prepare(job, files, reporter, runner, self.keep)
         if settings.log_file is not None:
             context.claim(settings.log_file, "the log")
         interactive = context.plan.method == "ui" and not self.check_only
         if interactive and self.screen is not None and (job.names or job.method):
             self.screen(context)
         elif interactive and job.method:
-            raise InputOutputError("the variogram screen needs a terminal; use `method: semivariogram;`")
+            raise InputOutputError(
+                "the variogram screen needs a terminal; use `method: semivariogram;`"
+            )
         elif job.names:
             if interactive:
                 reporter.say("(there is no terminal, so the sample variograms are printed)")
@@ -113,7 +108,9 @@ class Session:
                 self.picture.write(context.results, context.files)
 
     @contextmanager
-    def _logged(self, reporter: Reporter, files: Files, name: Callable[[], str | None]) -> Iterator[None]:
+    def _logged(
+        self, reporter: Reporter, files: Files, name: Callable[[], str | None]
+    ) -> Iterator[None]:
         """Write the log at the end, with the error if there is one."""
         try:
             yield

@@ -43,10 +43,16 @@ def _options(context: Context) -> SimulationOptions:
 def _fields(context: Context) -> list[tuple[str, int | None]]:
     """The name of each simulated field, and its variable; None is each target's own stratum."""
     names = context.job.names
-    return [(names[0], None)] if context.plan.mode == "stratified" else [(n, k) for k, n in enumerate(names)]
+    return (
+        [(names[0], None)]
+        if context.plan.mode == "stratified"
+        else [(n, k) for k, n in enumerate(names)]
+    )
 
 
-def _draw(context: Context, problem: Problem, targets: Targets, lattice: Lattice | None) -> Realisations:
+def _draw(
+    context: Context, problem: Problem, targets: Targets, lattice: Lattice | None
+) -> Realisations:
     options = _options(context)
     context.reporter.say(f"seed: {context.stream.seed}")
     drawn = simulate(problem, targets, lattice, options, context.stream, context.runner)
@@ -54,7 +60,9 @@ def _draw(context: Context, problem: Problem, targets: Targets, lattice: Lattice
         context.reporter.warn(warning)
     if context.job.settings.hypercube and not options.indicator and options.realisations > 1:
         if options.realisations <= _FEW_FOR_HYPERCUBE:
-            context.reporter.warn("with so few realisations, Latin hypercube sampling disturbs the spatial correlation")
+            context.reporter.warn(
+                "with so few realisations, Latin hypercube sampling disturbs the spatial correlation"
+            )
         stream = context.stream if context.job.settings.hypercube == 1 else None
         with located(context.job.places.get("marginals")):
             for k in range(len(problem.variables)):
@@ -62,13 +70,17 @@ def _draw(context: Context, problem: Problem, targets: Targets, lattice: Lattice
     return drawn
 
 
-def _marginal(context: Context, drawn: Realisations, targets: Targets, k: int) -> tuple[Array, Array]:
+def _marginal(
+    context: Context, drawn: Realisations, targets: Targets, k: int
+) -> tuple[Array, Array]:
     job, maps = context.job, context.inputs.marginals
     if maps:
         mean, variance = maps[:2] if context.plan.mode == "stratified" else maps[2 * k : 2 * k + 2]
         return mean.values_at(targets.coordinates), variance.values_at(targets.coordinates)
     if not job.marginals and len(context.inputs.variables[k]):
-        context.reporter.warn("no marginals are given, so Latin hypercube sampling ignores the observations")
+        context.reporter.warn(
+            "no marginals are given, so Latin hypercube sampling ignores the observations"
+        )
     pair = job.marginals[2 * k : 2 * k + 2] or (drawn.means[k], job.models[k, k].sill)
     return np.full(len(targets), pair[0]), np.full(len(targets), pair[1])
 
@@ -76,7 +88,9 @@ def _marginal(context: Context, drawn: Realisations, targets: Targets, k: int) -
 def simulated_maps(context: Context) -> Iterator[tuple[tuple[int, ...], int, str, str]]:
     """For each map to write: its key, its realisation, its name, and the name that was given."""
     count = context.job.settings.realisations
-    check_size(context.problem(), int((~np.isnan(context.inputs.masks[0].values)).sum()), _options(context))
+    check_size(
+        context.problem(), int((~np.isnan(context.inputs.masks[0].values)).sum()), _options(context)
+    )
     for key, name in outputs.named_maps(context).items():
         if count == 1:
             yield key, 0, name, name
@@ -102,7 +116,9 @@ def simulate_on_mask(context: Context) -> None:
         return values
 
     for key, realisation, name, _ in wanted:
-        values = as_map(fields[key[0]][1], realisation) if len(key) == 1 else outputs.empty_map(context)
+        values = (
+            as_map(fields[key[0]][1], realisation) if len(key) == 1 else outputs.empty_map(context)
+        )
         outputs.write_map(context, name, values, classes=context.plan.method == "is")
     context.results.geometry = geometry
     for name, variable in fields if kept else ():
@@ -124,7 +140,9 @@ def simulate_at_points(context: Context) -> None:
     outputs.write_table(context, source, outputs.result_columns(context, estimates))
 
 
-def _write_realisations(context: Context, source: Records, values: dict[str, Array], rows: Array) -> None:
+def _write_realisations(
+    context: Context, source: Records, values: dict[str, Array], rows: Array
+) -> None:
     settings, stratified = context.job.settings, context.plan.mode == "stratified"
     source = source[rows]
     columns = outputs.coordinate_columns(source, settings)
@@ -132,7 +150,9 @@ def _write_realisations(context: Context, source: Records, values: dict[str, Arr
         columns.append(OutputColumn("stratum", source.strata, "%d"))
     for name, table in values.items():
         stem, real = "stratified " if stratified else f"{name}--", settings.number_format or "%g"
-        columns += [OutputColumn(f"{stem}sim#{r}", column, real) for r, column in enumerate(table[rows].T)]
+        columns += [
+            OutputColumn(f"{stem}sim#{r}", column, real) for r, column in enumerate(table[rows].T)
+        ]
     title = f"#{'stratified' if stratified else 'multiple'} simulation results (seed {context.stream.seed})"
     header = geoeas_header(title, [column.name for column in columns])
     outputs.write_columns(context, header if source.kind == GEOEAS else "", columns)

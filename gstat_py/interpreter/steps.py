@@ -17,6 +17,7 @@ from gstat_py.interpreter.report import data_report
 from gstat_py.interpreter.reporter import Reporter
 from gstat_py.interpreter.results import Results
 from gstat_py.language.job import Job
+from gstat_py.language.options import Data
 from gstat_py.models.coregionalisation import check_coregionalisation
 from gstat_py.running import Runner
 from gstat_py.simulation.stream import Stream
@@ -31,6 +32,7 @@ def prepare(job: Job, files: Files, reporter: Reporter, runner: Runner, keep: in
         plan.title,
         plan.method,
         {variable.name: variable for variable in inputs.variables},
+        {name: _label(name, job.data[k]) for k, name in enumerate(job.names)},
         inputs.axes,
         plan.mode == "stratified",
         seed=stream.seed,
@@ -44,12 +46,20 @@ def prepare(job: Job, files: Files, reporter: Reporter, runner: Runner, keep: in
     return context
 
 
+def _label(name: str, data: Data) -> str:
+    """A map of logarithms should say so, unless its name does."""
+    says_so = name.lower().startswith(("ln", "log"))
+    return f"log({name})" if data.log and not says_so else name
+
+
 def _check_models(context: Context) -> None:
     job = context.job
     complete = all(command.model is not None for command in job.variograms.values())
     if context.plan.mode == "multivariable" and context.plan.uses_models and complete:
         with located(job.variograms[0, 1].place):
-            for warning in check_coregionalisation(job.models, job.names, not job.settings.no_check):
+            for warning in check_coregionalisation(
+                job.models, job.names, not job.settings.no_check
+            ):
                 context.reporter.warn(warning)
 
 
@@ -81,12 +91,16 @@ def compute(context: Context) -> None:
     if plan.method in VARIOGRAPHY:
         variography.model_variograms(context, settled=automatic)
     elif plan.where == "nowhere":
-        context.reporter.warn("there are no locations, so nothing is computed; add a mask, data() or `set xvalid=1;`")
+        context.reporter.warn(
+            "there are no locations, so nothing is computed; add a mask, data() or `set xvalid=1;`"
+        )
     else:
         if plot_file is not None:
             context.files.write(plot_file, [])
         _step(context)(context)
-    context.results.models = {context.names(pair): model for pair, model in context.job.models.items()}
+    context.results.models = {
+        context.names(pair): model for pair, model in context.job.models.items()
+    }
 
 
 def _step(context: Context) -> Callable[[Context], None]:

@@ -54,12 +54,16 @@ def mask_targets(context: Context) -> MaskTargets:
     for grid in covariates:
         cells = cells[~np.isnan(grid.values.ravel()[cells])]
     if len(cells) < count:
-        warn(f"{count - len(cells)} cells are missing in a mask of a base function, and get no result")
+        warn(
+            f"{count - len(cells)} cells are missing in a mask of a base function, and get no result"
+        )
     if 2 in inputs.axes and job.settings.map_height is None:
         warn("the data have z, and zmap is not set: the mask is taken to lie at z = 0")
     _warn_if_apart(context, mask.geometry)
     height = (job.settings.map_height or 0.0) if 2 in inputs.axes else 0.0
-    return MaskTargets(mask, cells, covariates, height, mask.value_range()[0] if stratified else None)
+    return MaskTargets(
+        mask, cells, covariates, height, mask.value_range()[0] if stratified else None
+    )
 
 
 def _warn_if_apart(context: Context, geometry: Geometry) -> None:
@@ -67,7 +71,12 @@ def _warn_if_apart(context: Context, geometry: Geometry) -> None:
     if not len(points):
         return
     (left, bottom, _), (right, top, _) = points.min(axis=0), points.max(axis=0)
-    if left > geometry.right or right < geometry.left or bottom > geometry.top or top < geometry.bottom:
+    if (
+        left > geometry.right
+        or right < geometry.left
+        or bottom > geometry.top
+        or top < geometry.bottom
+    ):
         context.reporter.warn(
             f"the data (x {left:g} to {right:g}, y {bottom:g} to {top:g}) lie wholly off the mask "
             f"(x {geometry.left:g} to {geometry.right:g}, y {geometry.bottom:g} to {geometry.top:g}); "

@@ -58,14 +58,18 @@ def model_variograms(context: Context, settled: Collection[Pair]) -> None:
     if not (due := destinations(context)):
         context.reporter.warn("there are no data and no variogram files, so nothing is computed")
     for pair, name in due.items():
-        sample = context.results.samples[context.names(pair)] = samples.sample_of(context, pair, covariogram)
+        sample = context.results.samples[context.names(pair)] = samples.sample_of(
+            context, pair, covariogram
+        )
         if name is not None:
             context.files.write(name, samples.sample_text(context, pair, sample))
         if settings.fit and pair in context.job.models and pair not in settled:
             _fit(context, pair, sample)
         if settings.plot_file is not None and context.plan.method != "ui":
             with located(context.job.places.get("terminal")):
-                script = samples.sample_script(context, pair, sample, name or samples.file_of(context.job, pair))
+                script = samples.sample_script(
+                    context, pair, sample, name or samples.file_of(context.job, pair)
+                )
                 context.files.write(settings.plot_file, script)
 
 
@@ -74,15 +78,21 @@ def _fit(context: Context, pair: Pair, sample: SampleVariogram) -> None:
     if fit.warning:
         context.reporter.warn(f"variogram({context.job.pair_name(pair)}): {fit.warning}")
     context.job = context.job.with_variogram(pair, model=fit.model)
-    context.reporter.say(variogram_command(context.job, pair, context.job.settings.real, strict=False))
+    context.reporter.say(
+        variogram_command(context.job, pair, context.job.settings.real, strict=False)
+    )
     if context.reporter.wants(Debug.FITS):
-        context.reporter.say(f"# from {start} in {fit.iterations} iterations; criterion {fit.objective:g}")
+        context.reporter.say(
+            f"# from {start} in {fit.iterations} iterations; criterion {fit.objective:g}"
+        )
 
 
 def _claim_maps(context: Context) -> None:
     job = context.job
     if job.settings.fit or job.settings.plot_file is not None:
-        raise NotAllowedError("mask: a variogram map has no fit and no plotfile", job.places.get("mask"))
+        raise NotAllowedError(
+            "mask: a variogram map has no fit and no plotfile", job.places.get("mask")
+        )
     for pair, command in job.variograms.items():
         if command.files and samples.is_read(job, pair):
             raise NotSetError("data: a variogram map needs observations", command.place)
@@ -94,12 +104,17 @@ def _map_variograms(context: Context, covariogram: bool) -> None:
     from gstat_py.variogram.sample import variogram_map
 
     job, g = context.job, context.inputs.masks[0].geometry
-    frame, options = np.array([g.left, g.top, g.right, g.bottom, g.dx, g.dy]), samples.sample_options(job, covariogram)
+    frame, options = (
+        np.array([g.left, g.top, g.right, g.bottom, g.dx, g.dy]),
+        samples.sample_options(job, covariogram),
+    )
     due = [pair for pair in _pairs(context) if samples.file_of(job, pair) is not None]
     if not due:
         context.reporter.warn(f"no map is named; add variogram({job.names[0]}): 'FILE';")
     for pair in due:
-        maps = variogram_map(*samples.ends(context, pair), options, frame, (g.rows, g.columns), context.runner)
+        maps = variogram_map(
+            *samples.ends(context, pair), options, frame, (g.rows, g.columns), context.runner
+        )
         context.results.geometry, context.results.variogram_maps[context.names(pair)] = g, maps[0]
         for name, values in zip(job.variograms[pair].files, maps, strict=False):
             outputs.write_map(context, name, values)

@@ -66,7 +66,9 @@ def covariances(
         if table.longlat:
             for j in range(size):
                 site, k = first + j // LANES, j % LANES
-                work[0, j] = great_circle(lane(x, k), lane(y, k), sites[site, 0, k], sites[site, 1, k])
+                work[0, j] = great_circle(
+                    lane(x, k), lane(y, k), sites[site, 0, k], sites[site, 1, k]
+                )
         else:
             for j in range(0, size, LANES):
                 i = 24 * first + 3 * j
@@ -92,7 +94,14 @@ def covariances(
 
 @inlined
 def _subtract(
-    term: Array, sill: float, pieces: Array, work: Array, source: int, size: int, out: Array, at: int
+    term: Array,
+    sill: float,
+    pieces: Array,
+    work: Array,
+    source: int,
+    size: int,
+    out: Array,
+    at: int,
 ) -> None:
     """Take `sill` times the unit variogram, at the distances in `work[source:]`, from `out`."""
     form, scale = int(term[FORM]), term[SCALE]

@@ -115,7 +115,9 @@ def _condition(stretch: Stretch, t: int, residuals: Array) -> None:
 
 
 @kernel
-def draw_gaussian(stretch: Stretch, nodes: int, state: Array, residuals: Array, work: Array) -> None:
+def draw_gaussian(
+    stretch: Stretch, nodes: int, state: Array, residuals: Array, work: Array
+) -> None:
     """Simulate the first `nodes` of a stretch. `residuals` is (points, realisations)."""
     slots, m = stretch.slots, stretch.slots.shape[1]
     for t in range(nodes):

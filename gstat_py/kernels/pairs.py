@@ -119,7 +119,9 @@ def sum_by_interval(
                 continue
             dx, dy = larger(x - box[0], box[3] - x), larger(y - box[1], box[4] - y)
             dz = larger(z - box[2], box[5] - z)
-            far = np.inf if pairing.longlat else math.sqrt(dx * dx + dy * dy + dz * dz) * (1 + 1e-14)
+            far = (
+                np.inf if pairing.longlat else math.sqrt(dx * dx + dy * dy + dz * dz) * (1 + 1e-14)
+            )
             if not edges[np.uintp(low)] < near <= edges[np.uintp(low + 1)]:
                 low = _interval(edges, low - low, top, near)
             if not edges[np.uintp(high)] < far <= edges[np.uintp(high + 1)]:

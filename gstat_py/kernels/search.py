@@ -199,7 +199,9 @@ def _keep_nearest(keys: Array, found: Array, n: int, k: int, ranks: Array) -> fl
                 farthest = keys[j] if keys[j] > farthest else farthest
             return farthest
         for j in range(kept):
-            if keys[j] > farthest or (keys[j] == farthest and ranks[found[j]] > ranks[found[worst]]):
+            if keys[j] > farthest or (
+                keys[j] == farthest and ranks[found[j]] > ranks[found[worst]]
+            ):
                 worst, farthest = j, keys[j]
         kept -= 1
         for j in range(worst, kept):

@@ -123,7 +123,9 @@ def assemble(table: CovarianceTable, systems: Systems, work: Work) -> int:
             first, end = starts[other], min(own, starts[other + 1])
             if end > first:
                 at = row_start(row) + first * LANES
-                covariances(table, kind, other, sites, min(own, n), first, end, matrix, at, distances)
+                covariances(
+                    table, kind, other, sites, min(own, n), first, end, matrix, at, distances
+                )
     for k in range(LANES):
         for kind in range(kinds):
             for row in range(starts[kind] + counts[batch[k], kind], starts[kind + 1]):
@@ -138,7 +140,9 @@ def assemble(table: CovarianceTable, systems: Systems, work: Work) -> int:
 
 
 @kernel
-def solve(table: CovarianceTable, systems: Systems, rows: Array, out: Solutions, work: Work) -> None:
+def solve(
+    table: CovarianceTable, systems: Systems, rows: Array, out: Solutions, work: Work
+) -> None:
     """Solve the systems `rows` by LDL′ without pivoting, which needs C positive definite."""
     matrix, m, p = work.matrix, len(systems.prior), systems.basis.shape[1]
     for first in range(0, len(rows), LANES):

@@ -13,7 +13,6 @@ from gstat_py.language import options
 from gstat_py.language.job import updated
 from gstat_py.language.options import NO_INTERCEPT, Column, Data, Monomial, Option
 from gstat_py.language.values import Values
-
 from gstat_py.prediction.variables import MONOMIALS, VARIANCE_FUNCTIONS
 
 
@@ -71,7 +70,9 @@ def _terms(
             if token not in MONOMIALS:
                 hint = did_you_mean(token, MONOMIALS)
                 hint = hint or f"; a column's name goes in quotes: X='{token}'"
-                raise CommandError(f"unknown base function {quoted(token)}{hint}", values.place(token))
+                raise CommandError(
+                    f"unknown base function {quoted(token)}{hint}", values.place(token)
+                )
             term = Monomial(str(token))
         else:
             term = values.integer(token, "X")

@@ -62,11 +62,15 @@ class Option:
 
 def spells(spelling: str, word: str) -> bool:
     """Whether `word` is the name, or an allowed abbreviation of it."""
-    return word.startswith(spelling.partition("|")[0]) and spelling.replace("|", "").startswith(word)
+    return word.startswith(spelling.partition("|")[0]) and spelling.replace("|", "").startswith(
+        word
+    )
 
 
 def _option(spellings: str, kind: Kind, default: Any, text: str) -> Any:
-    return field(default=default, metadata={"option": (tuple(spellings.split()), kind, default, text)})
+    return field(
+        default=default, metadata={"option": (tuple(spellings.split()), kind, default, text)}
+    )
 
 
 def _idle(spellings: str, kind: Kind) -> Any:
@@ -78,51 +82,114 @@ class Settings:
     """The parameters of `set`. Those without a line of help are accepted and have no effect."""
 
     output: str | None = _option("o|utput outputf|ile", STRING, None, "file for a table of results")
-    log_file: str | None = _option("log|file", STRING, None, "file for the report, instead of standard output")
-    plot_file: str | None = _option("pl|otfile", STRING, None, "gnuplot script of a variogram or of kriging weights")
-    number_format: str | None = _option("fo|rmat", STRING, None, "one C conversion for reals, such as `%.3f`; unset, `%g`")
-    missing: str = _option("mv|string", STRING, "NA", "the text of a missing value, read and written")
+    log_file: str | None = _option(
+        "log|file", STRING, None, "file for the report, instead of standard output"
+    )
+    plot_file: str | None = _option(
+        "pl|otfile", STRING, None, "gnuplot script of a variogram or of kriging weights"
+    )
+    number_format: str | None = _option(
+        "fo|rmat", STRING, None, "one C conversion for reals, such as `%.3f`; unset, `%g`"
+    )
+    missing: str = _option(
+        "mv|string", STRING, "NA", "the text of a missing value, read and written"
+    )
     debug: int = _option("de|bug v|erbose", COUNT, 1, "0 is silent; add up the listings you want")
     secure: int = _option("sec|ure", COUNT, 0, "1 forbids shell commands for the rest of the run")
-    zero: float = _option("zero", SIZE, 10 * 2.0**-52, "distances and variances below this count as 0")
+    zero: float = _option(
+        "zero", SIZE, 10 * 2.0**-52, "distances and variances below this count as 0"
+    )
     longlat: int = _option("longlat", COUNT, 0, "1: x and y are degrees, and distances are in km")
-    seed: int = _option("see|d useed", COUNT, 0, "of the random stream; 0 takes the clock; `useed=4000000000U` goes to 2³² − 1")
+    seed: int = _option(
+        "see|d useed",
+        COUNT,
+        0,
+        "of the random stream; 0 takes the clock; `useed=4000000000U` goes to 2³² − 1",
+    )
 
-    cutoff: float | None = _option("c|utoff", POSITIVE, None, "the longest distance in a sample variogram")
-    fraction: float = _option("fr|action", POSITIVE, 0.33333, "the default cutoff, as a part of the data's diagonal")
+    cutoff: float | None = _option(
+        "c|utoff", POSITIVE, None, "the longest distance in a sample variogram"
+    )
+    fraction: float = _option(
+        "fr|action", POSITIVE, 0.33333, "the default cutoff, as a part of the data's diagonal"
+    )
     width: float | None = _option("w|idth", SIZE, None, "of a distance interval; 0 gives the cloud")
     intervals: int = _option("in|tervals", POSITIVE_COUNT, 15, "their number, if `width` is unset")
     azimuth: float = _option("a|lpha", SIZE, 0.0, "direction, in degrees clockwise from north")
     dip: float = _option("b|eta", SIZE, 0.0, "direction, in degrees up from level")
-    horizontal_tolerance: float = _option("tol_h|or", SIZE, 180.0, "degrees around `alpha`; 90 or more takes all")
-    vertical_tolerance: float = _option("tol_v|er", SIZE, 180.0, "degrees around `beta`; 90 or more takes all")
-    symmetric: int = _option("sy|mmetric", COUNT, 0, "1: directional cross kinds take lags both ways")
+    horizontal_tolerance: float = _option(
+        "tol_h|or", SIZE, 180.0, "degrees around `alpha`; 90 or more takes all"
+    )
+    vertical_tolerance: float = _option(
+        "tol_v|er", SIZE, 180.0, "degrees around `beta`; 90 or more takes all"
+    )
+    symmetric: int = _option(
+        "sy|mmetric", COUNT, 0, "1: directional cross kinds take lags both ways"
+    )
     cressie: int = _option("Cr|essie", COUNT, 0, "1: Cressie's robust semivariogram")
-    gls_residuals: int = _option("gls|_residuals", COUNT, 0, "1: residuals by generalised least squares")
-    zero_distance: int = _option("zero_di|st", Kind("integer", 0, 3), 0, "pairs at distance 0: 1 in the first interval, 2 dropped, 3 apart; 0 by kind")
-    fit: int = _option("fit", Kind("integer", 0, 7), 0, "weights: 1, 3 N; 2, 4 N/γ²; 6 none; 7 N/h²; 5 is REML; 0 no fit")
-    fit_limit: float = _option("fit_l|imit", POSITIVE, 1e-6, "relative change at which a fit may stop")
+    gls_residuals: int = _option(
+        "gls|_residuals", COUNT, 0, "1: residuals by generalised least squares"
+    )
+    zero_distance: int = _option(
+        "zero_di|st",
+        Kind("integer", 0, 3),
+        0,
+        "pairs at distance 0: 1 in the first interval, 2 dropped, 3 apart; 0 by kind",
+    )
+    fit: int = _option(
+        "fit",
+        Kind("integer", 0, 7),
+        0,
+        "weights: 1, 3 N; 2, 4 N/γ²; 6 none; 7 N/h²; 5 is REML; 0 no fit",
+    )
+    fit_limit: float = _option(
+        "fit_l|imit", POSITIVE, 1e-6, "relative change at which a fit may stop"
+    )
     iterations: int = _option("it|er", COUNT, 50, "the most iterations of a fit")
     numbers: int = _option("numbers", COUNT, 1, "0: no pair counts in variogram plots")
     dots: int = _option("do|ts", COUNT, 500, "plots with more points than this show dots")
     terminal: str | None = _option("gpt|erm", STRING, None, "gnuplot's terminal, in `plotfile`")
 
     power: float = _option("id|p", SIZE, 2.0, "the power of inverse distance weights")
-    block_nodes: int | None = _option("nb|lockdiscr", POSITIVE_COUNT, None, "regular nodes along each side of a block; unset, 4 by Gauss")
-    map_height: float | None = _option("zm|ap", REAL, None, "z of the mask's cells, for 3-D data; unset, 0")
-    condition_limit: float | None = _option("cn|_max", POSITIVE, None, "systems with a higher condition number give missing values")
+    block_nodes: int | None = _option(
+        "nb|lockdiscr",
+        POSITIVE_COUNT,
+        None,
+        "regular nodes along each side of a block; unset, 4 by Gauss",
+    )
+    map_height: float | None = _option(
+        "zm|ap", REAL, None, "z of the mask's cells, for 3-D data; unset, 0"
+    )
+    condition_limit: float | None = _option(
+        "cn|_max", POSITIVE, None, "systems with a higher condition number give missing values"
+    )
     no_check: int = _option("no|check", COUNT, 0, "1: go on with an illegal coregionalisation")
-    order: int = _option("or|der", Kind("integer", 0, 4), 0, "indicators: 1 clip, 2 sum ≤ 1, 3 sum = 1, 4 cumulative")
+    order: int = _option(
+        "or|der", Kind("integer", 0, 4), 0, "indicators: 1 clip, 2 sum ≤ 1, 3 sum = 1, 4 cumulative"
+    )
     quantile: float = _option("q|uantile", Kind("real", 0, 1), 0.5, "for `method: med`")
-    plot_weights: int = _option("plotw|eights", COUNT, 0, "above 1: that many size classes in `plotfile`")
+    plot_weights: int = _option(
+        "plotw|eights", COUNT, 0, "above 1: that many size classes in `plotfile`"
+    )
     validate: int = _option("x|valid", COUNT, 0, "1: cross validate the first variable")
-    folds: int = _option("nfold", COUNT, 0, "with `xvalid`: this many random groups; 0 leaves one out")
+    folds: int = _option(
+        "nfold", COUNT, 0, "with `xvalid`: this many random groups; 0 leaves one out"
+    )
 
     realisations: int = _option("ns|im", POSITIVE_COUNT, 1, "the number of realisations")
     random_path: int = _option("rp", COUNT, 1, "0: simulate in file or row order")
-    universal_from: int | None = _option("n_uk", COUNT, None, "simulate by ordinary or universal kriging from this many neighbours on")
-    trend_draws: int = _option("sim_beta", Kind("integer", 0, 2), 0, "unknown trends: 0 joint GLS, 1 GLS each, 2 OLS each")
-    hypercube: int = _option("lhs", Kind("integer", 0, 2), 0, "Latin hypercube sampling: 1 random, 2 midpoints")
+    universal_from: int | None = _option(
+        "n_uk",
+        COUNT,
+        None,
+        "simulate by ordinary or universal kriging from this many neighbours on",
+    )
+    trend_draws: int = _option(
+        "sim_beta", Kind("integer", 0, 2), 0, "unknown trends: 0 joint GLS, 1 GLS each, 2 OLS each"
+    )
+    hypercube: int = _option(
+        "lhs", Kind("integer", 0, 2), 0, "Latin hypercube sampling: 1 random, 2 midpoints"
+    )
 
     coincide: int | None = _idle("co|incide", COUNT)
     rowwise: int | None = _idle("rowwise", COUNT)
@@ -170,26 +237,57 @@ class Data:
     probability: float = _option("prob", POSITIVE, 1.0, "keep each record with this chance")
     log: bool = _option("log", FLAG, False, "take the natural logarithm")
     threshold: float | None = _option("I", REAL, None, "1 where the value is at most this, else 0")
-    category: str | None = _option("Cat|egory", STRING, None, "1 where the field is this text, else 0")
-    scores_file: str | None = _option("ns|core", STRING, None, "take normal scores, and write their table to this file")
-    average: bool = _option("av|erage", FLAG, False, "average records at one location; `noaverage` undoes it")
+    category: str | None = _option(
+        "Cat|egory", STRING, None, "1 where the field is this text, else 0"
+    )
+    scores_file: str | None = _option(
+        "ns|core", STRING, None, "take normal scores, and write their table to this file"
+    )
+    average: bool = _option(
+        "av|erage", FLAG, False, "average records at one location; `noaverage` undoes it"
+    )
     standard: bool = _option("stan|dard", FLAG, False, "scale to mean 0 and variance 1")
     dummy: bool = _option("du|mmy", FLAG, False, "a variable without observations")
 
-    terms: tuple[Column | Monomial, ...] = _option("X", TERMS, (), "base functions, joined by `&`: columns, monomials such as `x2y`, and a leading -1 for no intercept")
+    terms: tuple[Column | Monomial, ...] = _option(
+        "X",
+        TERMS,
+        (),
+        "base functions, joined by `&`: columns, monomials such as `x2y`, and a leading -1 for no intercept",
+    )
     degree: int = _option("d", Kind("integer", 0, 3), 0, "add all monomials up to this degree")
-    coefficients: tuple[float, ...] | None = _option("b|eta", REALS, None, "known trend coefficients, as `[1.5, -2]`; `sk_mean=5` is `b=[5]`")
-    variance_function: str = _option("VarF|unction", STRING, "identity", "scale the variance by `mu`, `mu^2`, `mu^3` or `mu(1-mu)` of the known mean")
-    no_residual: bool = _option("nores|idual", FLAG, False, "sample variograms of the values, not of residuals; `residual` undoes it")
-    basis_limit: float | None = _option("dX", SIZE, None, "sample variograms of pairs whose base functions are this close")
+    coefficients: tuple[float, ...] | None = _option(
+        "b|eta", REALS, None, "known trend coefficients, as `[1.5, -2]`; `sk_mean=5` is `b=[5]`"
+    )
+    variance_function: str = _option(
+        "VarF|unction",
+        STRING,
+        "identity",
+        "scale the variance by `mu`, `mu^2`, `mu^3` or `mu(1-mu)` of the known mean",
+    )
+    no_residual: bool = _option(
+        "nores|idual",
+        FLAG,
+        False,
+        "sample variograms of the values, not of residuals; `residual` undoes it",
+    )
+    basis_limit: float | None = _option(
+        "dX", SIZE, None, "sample variograms of pairs whose base functions are this close"
+    )
 
-    radius: float | None = _option("rad|ius", POSITIVE, None, "use observations within this distance")
+    radius: float | None = _option(
+        "rad|ius", POSITIVE, None, "use observations within this distance"
+    )
     maximum: int | None = _option("max", COUNT, None, "use at most this many, the nearest")
     minimum: int = _option("min", COUNT, 0, "with fewer within `radius`, use none")
     force: bool = _option("force", FLAG, False, "in that case use the `min` nearest instead")
-    per_sector: int = _option("omax", COUNT, 0, "at most this many in each quadrant or octant; needs `radius`")
+    per_sector: int = _option(
+        "omax", COUNT, 0, "at most this many in each quadrant or octant; needs `radius`"
+    )
     square: bool = _option("square", FLAG, False, "`radius` holds along each axis")
-    by_semivariance: bool = _option("vdist", FLAG, False, "nearest means lowest semivariance; needs `radius`")
+    by_semivariance: bool = _option(
+        "vdist", FLAG, False, "nearest means lowest semivariance; needs `radius`"
+    )
 
     nmax: int | None = _idle("n|max", COUNT)
     togrid: int | None = _idle("togrid", COUNT)

@@ -10,7 +10,7 @@ from lark import Token
 
 from gstat_py.errors import CommandError, NotAllowedError, RangeError, did_you_mean, located, quoted
 from gstat_py.formats.files import Files
-from gstat_py.formats.lists import read_bounds
+from gstat_py.formats.lists import checked_bounds, read_bounds
 from gstat_py.language import options
 from gstat_py.language.data_options import with_options
 from gstat_py.language.job import Job, updated
@@ -97,7 +97,9 @@ class _Builder:
 
     def predictions(self, keyword: Token, word: Token | None, name: Token) -> None:
         number, file = self._mapped_variable(keyword, word), self._file(name)
-        self._change("maps", keyword, prediction_maps=updated(self.job.prediction_maps, number, file))
+        self._change(
+            "maps", keyword, prediction_maps=updated(self.job.prediction_maps, number, file)
+        )
 
     def variances(self, keyword: Token, word: Token | None, name: Token) -> None:
         number = self._mapped_variable(keyword, word)
@@ -130,14 +132,13 @@ class _Builder:
                 more = read_bounds(self._file(tokens[0]), self.files)
         else:
             more = [self.values.real(token, "bounds") for token in tokens]
-        bounds = (*self.job.bounds, *more)
-        if bounds[0] < 0 or sorted(set(bounds)) != list(bounds):
-            message = "bounds: they must increase strictly, from 0 or above"
-            raise NotAllowedError(message, self.values.place(keyword))
-        self._change("bounds", keyword, bounds=bounds)
+        with located(self.values.place(keyword)):
+            self._change("bounds", keyword, bounds=checked_bounds([*self.job.bounds, *more]))
 
     def marginals(self, keyword: Token, *tokens: Token) -> None:
-        more = [self._file(t) if t.type == "STRING" else self.values.real(t, keyword) for t in tokens]
+        more = [
+            self._file(t) if t.type == "STRING" else self.values.real(t, keyword) for t in tokens
+        ]
         marginals = (*self.job.marginals, *more)
         if len(set(map(type, marginals))) > 1:
             raise CommandError("marginals are all numbers or all maps", self.values.place(keyword))
@@ -163,7 +164,9 @@ class _Builder:
         for spelling, name in names.items():
             if options.spells(spelling, word):
                 return self._change("method", word, method=name)
-        hint = did_you_mean(word, names.values()) or f"; the methods are {', '.join(names.values())}"
+        hint = (
+            did_you_mean(word, names.values()) or f"; the methods are {', '.join(names.values())}"
+        )
         raise CommandError(f"unknown method {quoted(word)}{hint}", self.values.place(word))
 
     def setting(self, word: Token, token: Token) -> None:
@@ -184,11 +187,15 @@ class _Builder:
             raise NotAllowedError(message, place)
         elif option.field in ("output", "log_file", "plot_file"):
             self._change("file:" + value, token)
-        self._change(option.field, word, settings=replace(self.job.settings, **{option.field: value}))
+        self._change(
+            option.field, word, settings=replace(self.job.settings, **{option.field: value})
+        )
 
     def _unsigned(self, token: Token) -> int:
         if token.type != "UNSIGNED":
-            raise CommandError("useed takes digits and a U, as 4000000000U", self.values.place(token))
+            raise CommandError(
+                "useed takes digits and a U, as 4000000000U", self.values.place(token)
+            )
         if float(token[:-1]) >= 2**32:
             raise RangeError(f"{quoted(token)} does not fit 32 bits", self.values.place(token))
         return int(float(token[:-1]))

@@ -64,7 +64,9 @@ class Source:
         expected = "a command" if "DATA" in accepted else " or ".join(wanted) or "the end"
         if token.type == "$END":
             ending = "a ';' is missing at the end" if "SEMICOLON" in accepted else ""
-            return CommandError(ending or f"the text ends where {expected} is due", self.place(token))
+            return CommandError(
+                ending or f"the text ends where {expected} is due", self.place(token)
+            )
         hint = ""
         if "SEMICOLON" in accepted and not self.lines[token.line - 1][: token.column - 1].strip():
             hint = "; is a ';' missing at the end of the command before?"
@@ -72,7 +74,9 @@ class Source:
             hint = f"; a model term starts with its sill, as in 1 {token}(...)"
         elif "STRING" in accepted and re.search(r"[./]", token) and not token[0].isdigit():
             hint = "; file names go in quotes"
-        return CommandError(f"found {quoted(token)} where {expected} is due{hint}", self.place(token))
+        return CommandError(
+            f"found {quoted(token)} where {expected} is due{hint}", self.place(token)
+        )
 
 
 def _about_character(rest: str) -> str:
@@ -89,4 +93,6 @@ def _about_character(rest: str) -> str:
         if any(quote in rest.partition("\n")[0] for quote in _TYPOGRAPHIC):
             return f"this string ends in a typographic quote; type a straight {rest[0]} instead"
         return f"this string has no closing {rest[0]} on its line"
-    return f"unexpected character {rest[0]!r}" + ("" if rest[0].isprintable() else "; is this a text file?")
+    return f"unexpected character {rest[0]!r}" + (
+        "" if rest[0].isprintable() else "; is this a text file?"
+    )

@@ -28,7 +28,9 @@ class Values:
     def integer(self, token: Token, name: str) -> int:
         """A whole number of 32 bits."""
         if token.type != "NUMBER" or not _INTEGER.fullmatch(token):
-            raise CommandError(f"{name} takes a whole number, not {quoted(token)}", self.place(token))
+            raise CommandError(
+                f"{name} takes a whole number, not {quoted(token)}", self.place(token)
+            )
         if not -(2**31) <= float(token) < 2**31:
             hint = "a seed goes in useed=...U" if name == "seed" else "a real takes a decimal point"
             raise RangeError(f"{quoted(token)} does not fit 32 bits; {hint}", self.place(token))
@@ -63,10 +65,14 @@ class Values:
             raise CommandError(message, self.place(token))
         number = self.real(token, name) if kind.type == "real" else self.integer(token, name)
         if not kind.allows(number):
-            raise NotAllowedError(f"{name}: {token} is not a {kind}".replace("a int", "an int"), self.place(token))
+            raise NotAllowedError(
+                f"{name}: {token} is not a {kind}".replace("a int", "an int"), self.place(token)
+            )
         return number
 
-    def option(self, token: Token, table: Sequence[Option], what: str, others: Sequence[str] = ()) -> Option:
+    def option(
+        self, token: Token, table: Sequence[Option], what: str, others: Sequence[str] = ()
+    ) -> Option:
         """The row that a word names."""
         for option in table:
             if any(spells(spelling, token) for spelling in option.spellings):
@@ -80,7 +86,9 @@ class Values:
         """A variogram model."""
         return Model(tuple(self._term(*term.children) for term in tree.children))
 
-    def _term(self, sign: Any, before: Any, number: Token, after: Any, shape: Tree[Any] | None) -> Term:
+    def _term(
+        self, sign: Any, before: Any, number: Token, after: Any, shape: Tree[Any] | None
+    ) -> Term:
         sill = self.real(number, "a sill") * (-1 if sign == "-" else 1)
         if shape is None:
             return Term(sill, "Int", fixed_sill=bool(before or after))

@@ -44,11 +44,15 @@ def data_command(head: str, data: Data, strict: bool = True) -> str:
             items.append(f"sk_mean={listed}" if len(value) == 1 else f"b=[{listed}]")
         else:
             terms = value if option.kind == options.TERMS else [value]
-            items.append(f"{'s' if option.field == 'stratum' else option.name}={_listed(terms, '&')}")
+            items.append(
+                f"{'s' if option.field == 'stratum' else option.name}={_listed(terms, '&')}"
+            )
     return f"{head}: {', '.join(items)};" if items or head == "area" else f"{head};"
 
 
-def variogram_command(job: Job, pair: tuple[int, int], number: Callable[[float], str] = exact, strict: bool = True) -> str:
+def variogram_command(
+    job: Job, pair: tuple[int, int], number: Callable[[float], str] = exact, strict: bool = True
+) -> str:
     """`variogram(a): 'file': model;`"""
     command = job.variograms[pair]
     parts = [string(name, strict) for name in command.files]
@@ -60,7 +64,9 @@ def variogram_command(job: Job, pair: tuple[int, int], number: Callable[[float],
 def job_text(job: Job, comments: Iterable[str] = ()) -> str:
     """A command file: comments, data, variograms, and then all else."""
     lines = ["# " + " ".join(comment.split()) for comment in comments]
-    lines += [data_command(f"data({name})", job.data.get(k, Data())) for k, name in enumerate(job.names)]
+    lines += [
+        data_command(f"data({name})", job.data.get(k, Data())) for k, name in enumerate(job.names)
+    ]
     lines += ["", *(variogram_command(job, pair) for pair in job.variograms), ""]
     return "".join(line.rstrip() + "\n" for line in [*lines, *_other_commands(job)])
 
@@ -75,14 +81,21 @@ def setting_commands(settings: Settings) -> Iterator[str]:
 
 
 def _other_commands(job: Job) -> Iterator[str]:
-    lists = {"bounds": job.bounds, "mask": job.masks, "edges": job.edges, "marginals": job.marginals}
+    lists = {
+        "bounds": job.bounds,
+        "mask": job.masks,
+        "edges": job.edges,
+        "marginals": job.marginals,
+    }
     yield from (f"{name}: {_listed(items)};" for name, items in lists.items() if items)
     if job.locations is not None:
         yield data_command("data()", job.locations)
     if job.area is not None:
         yield data_command("area", job.area)
     if job.block is not None:
-        sizes = [f"d{axis}={exact(size)}" for axis, size in zip("xyz", job.block, strict=True) if size]
+        sizes = [
+            f"d{axis}={exact(size)}" for axis, size in zip("xyz", job.block, strict=True) if size
+        ]
         yield f"blocksize: {', '.join(sizes)};" if sizes else "blocksize;"
     for (a, i), (b, j) in job.merges:
         yield f"merge {job.names[a]}({i}) with {job.names[b]}({j});"

@@ -192,7 +192,10 @@ class Model:
         """The model in gstat's notation, with each number written by `number`."""
         words = [term.text(number) for term in self.terms[:1]]
         for term in self.terms[1:]:
-            words += ["-" if term.sill < 0 else "+", replace(term, sill=abs(term.sill)).text(number)]
+            words += [
+                "-" if term.sill < 0 else "+",
+                replace(term, sill=abs(term.sill)).text(number),
+            ]
         return " ".join(words)
 
 

@@ -57,7 +57,9 @@ def variogram_script(
     """A script that plots the estimates in `file`, or inline ones, and the model."""
     if style.terminal:
         if not _TERMINAL.fullmatch(style.terminal.strip()):
-            raise NotAllowedError(f"gpterm: {quoted(style.terminal)} is not a terminal's name with plain options")
+            raise NotAllowedError(
+                f"gpterm: {quoted(style.terminal)} is not a terminal's name with plain options"
+            )
         yield f"set term {style.terminal}\n"
     yield "set termoption noenhanced\nset key bottom right\n"
     yield f"set xlabel 'distance'\nset ylabel {text(sample.quantity)}\n"
@@ -104,7 +106,10 @@ class WeightScript:
     def _by_size(self, used: Weighted, unused: Array) -> str:
         n, weights = self.classes, used.weights[0]
         classes = (np.floor(n * abs(weights)).astype(int) + 1) * np.where(weights < 0, -1, 1)
-        self.lowest, self.highest = classes.min(initial=self.lowest), classes.max(initial=self.highest)
+        self.lowest, self.highest = (
+            classes.min(initial=self.lowest),
+            classes.max(initial=self.highest),
+        )
         listed = [k for k in range(self.lowest, self.highest + 1) if k]
         entries = [
             f"'-' title '[{(k - np.sign(k)) / n:g} - {k / n:g}]' lt {2 if k < 0 else 1} pt 1 ps {abs(k)}"
@@ -124,3 +129,10 @@ def _labelled(used: Sequence[Weighted], predicted: int, here: str) -> str:
     titles = "".join(f"'-' title {text(one.name)}," for one in used)
     lists = "".join(_rows(one.points[:, 0], one.points[:, 1]) for one in used)
     return f"{''.join(lines)}plot {titles}'-' title 's_0'\n{lists}{here}pause -1\nreset\n"
+
+
+def model_script(model: Model) -> str:
+    """A script that plots a model alone, out to three times its longest range."""
+    distances = np.linspace(1e-6, 3, 301) * (max(term.range for term in model.terms) or 1)
+    head = "set termoption noenhanced\nset xlabel 'distance'\nset ylabel 'semivariance'\n"
+    return f"{head}plot '-' title {text(str(model))} with lines\n{_rows(distances, model.semivariance(distances))}"

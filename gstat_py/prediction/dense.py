@@ -46,7 +46,9 @@ class DenseSystem:
             self.solver = _Pivoted(matrix, self.functions, self.counts)
         status = Status(status_by_condition(sites, np.array([self.solver.condition]))[0])
         if status < Status.TOO_FEW:
-            self.dual = self.solver.solve(sites.points[index, 4][None], np.zeros((1, len(self.change))))
+            self.dual = self.solver.solve(
+                sites.points[index, 4][None], np.zeros((1, len(self.change)))
+            )
         return status
 
     def solve(self, targets: Array, basis: Array, variances: bool, weights: bool) -> Solution:
@@ -166,7 +168,10 @@ class _Pivoted:
 
         self.n, p = functions.shape
         ends = np.cumsum(counts)
-        largest = [abs(matrix[b - k : b, b - k : b]).max(initial=0) for k, b in zip(counts, ends, strict=True)]
+        largest = [
+            abs(matrix[b - k : b, b - k : b]).max(initial=0)
+            for k, b in zip(counts, ends, strict=True)
+        ]
         scales = np.repeat([1 / np.sqrt(value or 1) for value in largest], counts)
         self.scales = np.concatenate([scales, 1 / abs(functions * scales[:, None]).max(axis=0)])
         bordered = np.block([[matrix, functions], [functions.T, np.zeros((p, p))]])

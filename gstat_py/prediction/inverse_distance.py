@@ -41,7 +41,9 @@ class InverseDistance(Predictor):
             if self.power == 2 and not targets.leave_out:
                 inverse_square(self.points, places, out)
             else:
-                inverse_power(self.points, places, self.power, 0.0 if targets.leave_out else -1.0, out)
+                inverse_power(
+                    self.points, places, self.power, 0.0 if targets.leave_out else -1.0, out
+                )
             total += weight * out[:count]
         hits = np.flatnonzero(~np.isfinite(total))  # the kernels leave those on an observation
         if len(hits):

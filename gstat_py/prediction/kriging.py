@@ -63,7 +63,9 @@ class Kriging(Predictor):
             )
         return estimates
 
-    def solve(self, targets: Targets, basis: Array, weights: bool = False) -> tuple[Solution, Neighbours]:
+    def solve(
+        self, targets: Targets, basis: Array, weights: bool = False
+    ) -> tuple[Solution, Neighbours]:
         """The systems' solutions, and the sites that their weights belong to."""
         sites, places = self.sites, targets.coordinates + self.sites.shift
         if sites.scaled:
@@ -79,7 +81,9 @@ class Kriging(Predictor):
         system.finish(sites, sites.everything(), places, given, solution)
         return solution, sites.everything()
 
-    def _leave_out(self, dense: DenseSystem, targets: Targets, places: Array, basis: Array) -> Solution:
+    def _leave_out(
+        self, dense: DenseSystem, targets: Targets, places: Array, basis: Array
+    ) -> Solution:
         sites = self.sites
         same = (targets.coordinates[:, None] == sites.points[:, :3]).all(axis=2)
         index = np.broadcast_to(dense.index, same.shape)
@@ -95,7 +99,9 @@ class Kriging(Predictor):
             neighbours = sites.select(targets[hard])
             part = system.solve(sites, neighbours, places[hard], basis[hard])
             review(sites, part.status, targets.coordinates[hard], neighbours)
-            out.put(hard, Solution(part.predictions, part.covariances, out.weights[hard], part.status))
+            out.put(
+                hard, Solution(part.predictions, part.covariances, out.weights[hard], part.status)
+            )
         return out
 
     def _scales(self, basis: Array) -> Array:

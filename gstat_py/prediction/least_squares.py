@@ -54,7 +54,9 @@ class LeastSquares(Predictor):
         counts = np.column_stack([part.counts for part in parts])
         return self._estimates(fit, fit.at_targets, counts, targets)
 
-    def _estimates(self, fit: Orthonormal, moved: Array, counts: Array, targets: Targets) -> Estimates:
+    def _estimates(
+        self, fit: Orthonormal, moved: Array, counts: Array, targets: Targets
+    ) -> Estimates:
         """`fit` and `counts` have a row for each target, or one for all."""
         p, residual = self.basis.size, fit.after[:, -1:]
         needed = (counts > 0) @ self.basis.uses  # an empty variable takes its own functions along
@@ -64,7 +66,9 @@ class LeastSquares(Predictor):
         dependent = fit.dependent[:, :p] & needed & usable[:, None]
         warnings: dict[str, str] = {}
         if limit := self.problem.condition_limit:
-            rejected = dependent.any(axis=1) | (usable & needed.all(axis=1) & (fit.condition(p) > limit))
+            rejected = dependent.any(axis=1) | (
+                usable & needed.all(axis=1) & (fit.condition(p) > limit)
+            )
             if rejected.any():
                 first = targets.coordinates[rejected.argmax()]
                 warnings = over_limit_warning(location_text(first, self.problem.axes))

@@ -56,9 +56,13 @@ class Searcher:
             oldest = np.concatenate([[0.0], *reversed(levels)])
         self.ages = Ages(np.concatenate([ranks, np.zeros(LANES)]), oldest)
 
-    def select(self, targets: Array, leave_out: bool = False, ranks: Array | None = None) -> Selection:
+    def select(
+        self, targets: Array, leave_out: bool = False, ranks: Array | None = None
+    ) -> Selection:
         """The neighbourhood of each of the (T, 3) targets."""
-        ask = _Request(self, targets, np.full(len(targets), _INF) if ranks is None else ranks, leave_out)
+        ask = _Request(
+            self, targets, np.full(len(targets), _INF) if ranks is None else ranks, leave_out
+        )
         rules = self.rules
         if self.tree is None:
             selection = ask.everything()
@@ -173,7 +177,9 @@ class _Request:
             centre = self._search(limit, self.rules.reach, window)
             if centre.counts.any():
                 both = joined([centre, part])
-                parts[3 + 4 * layer] = both.lowest(self.searcher.distances(both, self.targets), limit)
+                parts[3 + 4 * layer] = both.lowest(
+                    self.searcher.distances(both, self.targets), limit
+                )
         return parts
 
     def nearest(self, limit: int | None, reach: float) -> Selection:

@@ -59,7 +59,9 @@ class Sites:
             raise NotAllowedError("blocksize: blocks and areas cannot be kriged with longlat")
         self.problem, self.basis, self.variables = problem, Basis(problem), len(problem.variables)
         self.searchers = [
-            Searcher(problem, k, np.concatenate([v.coordinates, nodes[k].coordinates]) if nodes else None)
+            Searcher(
+                problem, k, np.concatenate([v.coordinates, nodes[k].coordinates]) if nodes else None
+            )
             for k, v in enumerate(problem.variables)
         ]
         self.offsets = np.cumsum([0, *(searcher.size for searcher in self.searchers)]).tolist()
@@ -140,7 +142,9 @@ class Sites:
         if self.nodes_differ:
             nodes = [self.is_node[p.index + at] for p, at in zip(parts, offsets, strict=True)]
             pairs = list(zip(parts, nodes, strict=True))
-            parts = [p.filtered(~node) for p, node in pairs] + [p.filtered(node) for p, node in pairs]
+            parts = [p.filtered(~node) for p, node in pairs] + [
+                p.filtered(node) for p, node in pairs
+            ]
             offsets = offsets * 2
         return Neighbours(joined(parts, offsets).index, np.column_stack([p.counts for p in parts]))
 
@@ -161,7 +165,9 @@ class Sites:
     def matrix(self, index: Array, counts: Array) -> Array:
         """C: the covariances among the sites `index`, of which `counts` are of each kind."""
         groups = np.split(self.points[index, :3], np.cumsum(counts)[:-1])
-        matrix = np.concatenate([self.covariances(kind, group, index, counts) for kind, group in enumerate(groups)])
+        matrix = np.concatenate(
+            [self.covariances(kind, group, index, counts) for kind, group in enumerate(groups)]
+        )
         np.fill_diagonal(matrix, self.points[index, 3])
         return matrix
 

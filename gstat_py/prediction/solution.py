@@ -101,7 +101,9 @@ def review(sites: Sites, status: Array, targets: Array, neighbours: Neighbours) 
     return warnings
 
 
-def singular_error(sites: Sites, status: Status, target: Array | None, index: Array) -> SingularError:
+def singular_error(
+    sites: Sites, status: Status, target: Array | None, index: Array
+) -> SingularError:
     """The cause and the remedy, for the system of the sites `index`."""
     axes = sites.problem.axes
     place = "in the trend" if target is None else f"at target {location_text(target, axes)}"

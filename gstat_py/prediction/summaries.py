@@ -26,7 +26,9 @@ class Summary(Predictor):
 
     def predict(self, targets: Targets) -> Estimates:
         places = targets.coordinates
-        same_for_all = self.searcher.takes_all and self.method != "distance" and not targets.leave_out
+        same_for_all = (
+            self.searcher.takes_all and self.method != "distance" and not targets.leave_out
+        )
         selection = self.searcher.select(places[:1] if same_for_all else places, targets.leave_out)
         first, second = self._describe(selection, places)
         return Estimates.single(np.broadcast_to(first, len(places)), second)
@@ -40,8 +42,12 @@ class Summary(Predictor):
             return n, np.sum([(sectors == k).any(axis=1) for k in range(8)], axis=0)
         if self.method == "distance":
             found = np.where(selection.live, self.searcher.distances(selection, places), np.nan)
-            return np.fmin.reduce(found, 1, initial=np.nan), np.fmax.reduce(found, 1, initial=np.nan)
-        values = np.sort(np.pad(selection.take(self.values), ((0, 0), (0, 1)), constant_values=np.nan))
+            return np.fmin.reduce(found, 1, initial=np.nan), np.fmax.reduce(
+                found, 1, initial=np.nan
+            )
+        values = np.sort(
+            np.pad(selection.take(self.values), ((0, 0), (0, 1)), constant_values=np.nan)
+        )
         if self.method == "med":
             return _quantile(values, n, self.quantile), _quantile(values, n, 1 - self.quantile)
         return _diversity(values) if self.method == "div" else _moments(values, n)

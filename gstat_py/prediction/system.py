@@ -59,7 +59,9 @@ def _dense_groups(neighbours: Neighbours, waiting: Array) -> list[Array]:
         return []
     chosen = np.sort(neighbours[rows].selection.take(np.arange(neighbours.index.max() + 1), -1))
     keys = np.ascontiguousarray(chosen).view(f"V{chosen.itemsize * chosen.shape[1]}").ravel()
-    _, first, number, sizes = np.unique(keys, return_index=True, return_inverse=True, return_counts=True)
+    _, first, number, sizes = np.unique(
+        keys, return_index=True, return_inverse=True, return_counts=True
+    )
     n = totals[rows[first]].astype(float)
     worthwhile = np.flatnonzero(sizes * n**3 >= _ALWAYS_DENSE**3)
     return [rows[number == group] for group in worthwhile]
@@ -129,7 +131,9 @@ def _snap(
 ) -> None:
     """Give a target that lies on an error-free neighbour exactly its value."""
     selection = neighbours[np.minimum(rows, len(neighbours.index) - 1)].selection
-    t, slot = np.nonzero(selection.live & (sites.points[:, 0][selection.index] == targets[rows, :1]))
+    t, slot = np.nonzero(
+        selection.live & (sites.points[:, 0][selection.index] == targets[rows, :1])
+    )
     site, t = selection.index[t, slot], rows[t]
     same = (sites.points[site, :3] == targets[t]).all(axis=1) & sites.exact[site]
     same &= (sites.variable[site] == a) & (sites.is_node[site] | sites.point_targets)

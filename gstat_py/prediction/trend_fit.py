@@ -48,7 +48,9 @@ def generalised_trend(problem: Problem, remedy: str) -> TrendFit:
     whole = replace(problem, variables=variables, support=None, edges=(), condition_limit=None)
     sites = Sites(whole, subtract_trend=False)
     everything = sites.everything()
-    dense = interruptible(lambda: DenseSystem(sites, everything.index[0], everything.counts[0], True))
+    dense = interruptible(
+        lambda: DenseSystem(sites, everything.index[0], everything.counts[0], True)
+    )
     if dense.status >= Status.TOO_FEW:
         raise singular_error(sites, dense.status, None, dense.index)
     return TrendFit(*dense.coefficients())

@@ -88,7 +88,9 @@ def cross_validate(
     """
     targets = own_targets(problem)
     if folds and uniforms is not None:
-        estimates = _by_folds(problem, prepare, replace(targets, leave_out=False), runner, folds, uniforms)
+        estimates = _by_folds(
+            problem, prepare, replace(targets, leave_out=False), runner, folds, uniforms
+        )
     else:
         estimates = predict_all(prepare(problem), targets, runner)
     for k, variable in enumerate(problem.variables[1 : estimates.predictions.shape[1]], 1):
@@ -120,6 +122,8 @@ def _by_folds(
             kept = (v.subset(g != fold) for v, g in zip(problem.variables, groups, strict=True))
             predictor = prepare(replace(problem, variables=tuple(kept)))
             rows = np.flatnonzero(groups[0] == fold)
-            estimates.put(rows, predict_all(predictor, targets[rows], replace(runner, progress=no_progress)))
+            estimates.put(
+                rows, predict_all(predictor, targets[rows], replace(runner, progress=no_progress))
+            )
             advance(1)
     return estimates

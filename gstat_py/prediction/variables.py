@@ -104,7 +104,7 @@ class Variable:
     trend: tuple[BaseFunction, ...] = (INTERCEPT,)
     coefficients: tuple[float, ...] | None = None  # of the trend, if they are known
     variance_function: str = "identity"
-    neighbourhood: Neighbourhood = Neighbourhood()  # noqa: RUF009 (it is frozen)
+    neighbourhood: Neighbourhood = Neighbourhood()
     source: str = ""
     lines: Array | None = None  # of each observation in `source`, for messages
 

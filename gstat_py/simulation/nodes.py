@@ -41,7 +41,9 @@ class Group:
         )
         self.site_of = np.full((len(targets), sites.variables), -1, np.int32)  # for each target
         for k, variable in enumerate(problem.variables):
-            own = sites.offsets[k] + np.flatnonzero(sites.is_node[sites.offsets[k] : sites.offsets[k + 1]])
+            own = sites.offsets[k] + np.flatnonzero(
+                sites.is_node[sites.offsets[k] : sites.offsets[k + 1]]
+            )
             numbers = sites.origin[own] - len(variable)
             self.site_of[numbers if members is None else members[numbers], k] = own
         for searcher, variable in zip(sites.searchers, problem.variables, strict=True):
@@ -58,7 +60,9 @@ class Group:
         targets = np.flatnonzero(self.site_of[:, k] >= 0)
         near = np.isin(sites.points[:, 0], observed[:, 0])
         targets = targets[near[self.site_of[targets, k]]]
-        numbers = site_numbers(np.concatenate([observed, sites.points[self.site_of[targets, k], :3]]))
+        numbers = site_numbers(
+            np.concatenate([observed, sites.points[self.site_of[targets, k], :3]])
+        )
         return targets[numbers[len(observed) :] < len(observed)]
 
     def rank(self, k: int, targets: Array, ranks: Array, renew_tree: bool) -> None:
@@ -68,7 +72,9 @@ class Group:
         if renew_tree:
             searcher.set_ranks(searcher.ages.ranks[: searcher.size])
 
-    def krige(self, targets: Array, ranks: Array, options: SimulationOptions) -> tuple[Neighbours, Solution]:
+    def krige(
+        self, targets: Array, ranks: Array, options: SimulationOptions
+    ) -> tuple[Neighbours, Solution]:
         """The systems of some nodes; simple kriging unless they have neighbours enough."""
         sites, own = self.sites, self.site_of[targets]
         places = sites.points[own[:, 0], :3]
@@ -137,7 +143,9 @@ class Nodes:
             rows = np.flatnonzero(group.site_of[targets, 0] >= 0)
             if len(rows):
                 with np.errstate(all="ignore"):
-                    kriged.append((group, at, rows, *group.krige(targets[rows], ranks[rows], self.options)))
+                    kriged.append(
+                        (group, at, rows, *group.krige(targets[rows], ranks[rows], self.options))
+                    )
         shape = (len(targets), self.variables)
         width = max((entry[3].index.shape[1] for entry in kriged), default=0)
         stretch = Stretch(
@@ -155,11 +163,21 @@ class Nodes:
         return prepared
 
     def _enter(
-        self, out: Prepared, group: Group, at: Array, rows: Array, neighbours: Neighbours, solution: Solution
+        self,
+        out: Prepared,
+        group: Group,
+        at: Array,
+        rows: Array,
+        neighbours: Neighbours,
+        solution: Solution,
     ) -> None:
         sites, stretch, index = group.sites, out.stretch, neighbours.index
         own, columns = group.site_of[out.targets[rows]], slice(at[0], at[0] + sites.variables)
-        weights, covariances, places = solution.weights, solution.covariances, sites.points[own[:, 0], :3]
+        weights, covariances, places = (
+            solution.weights,
+            solution.covariances,
+            sites.points[own[:, 0], :3],
+        )
         scales = sites.scales[own] if sites.scaled else np.ones(own.shape)
         if sites.scaled:
             weights = weights * scales[:, :, None] / sites.scales[index][:, None]
@@ -198,7 +216,9 @@ def _cholesky(covariances: Array, fixed: Array) -> tuple[Array, Array]:
     """Lower factors with the fixed variables left out, and where there is none."""
     factors, indefinite = np.zeros(covariances.shape), np.zeros(len(covariances), bool)
     for a in range(covariances.shape[1]):
-        column = covariances[:, a:, a] - np.einsum("tik,tk->ti", factors[:, a:, :a], factors[:, a, :a])
+        column = covariances[:, a:, a] - np.einsum(
+            "tik,tk->ti", factors[:, a:, :a], factors[:, a, :a]
+        )
         usable = ~fixed[:, a] & (column[:, 0] > 0)
         indefinite |= ~fixed[:, a] & ~usable
         root = np.sqrt(np.where(usable, column[:, 0], 1))[:, None]

@@ -21,7 +21,9 @@ class Lattice:
     cells: Array
 
 
-def path_levels(count: int, lattice: Lattice | None, random: bool, stream: Stream) -> Iterator[Array]:
+def path_levels(
+    count: int, lattice: Lattice | None, random: bool, stream: Stream
+) -> Iterator[Array]:
     """The numbers of the targets, level by level. A level draws only when it is asked for."""
     if random and lattice is not None:
         yield from _coarse_to_fine(lattice, stream)

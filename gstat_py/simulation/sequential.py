@@ -86,7 +86,12 @@ def check_size(problem: Problem, targets: int, options: SimulationOptions) -> No
 
 class _Run:
     def __init__(
-        self, problem: Problem, targets: Targets, options: SimulationOptions, stream: Stream, runner: Runner
+        self,
+        problem: Problem,
+        targets: Targets,
+        options: SimulationOptions,
+        stream: Stream,
+        runner: Runner,
     ) -> None:
         self.options, self.stream, self.runner = options, stream, runner
         self.nodes = nodes = Nodes(problem, targets, options)
@@ -106,7 +111,9 @@ class _Run:
         self.warnings: dict[str, str] = {}
         neighbours = sum(v.neighbourhood.maximum or 200 for v in problem.variables)
         neighbours //= len(nodes.groups)
-        by_work = min(2**22 // (options.realisations * nodes.variables), 2**32 // (neighbours + 1) ** 3)
+        by_work = min(
+            2**22 // (options.realisations * nodes.variables), 2**32 // (neighbours + 1) ** 3
+        )
         self.stretch_size = int(np.clip(by_work, 32, TILE_SIZE))
 
     def _trend(self, group: Group, at: Array, sites: Array | slice) -> Array:
@@ -128,7 +135,9 @@ class _Run:
         done, size = 0, self.stretch_size
         while done < len(level):
             wrong, start = None, done
-            with closing(in_order(prepare, self._stretches(done, len(level), size), self.runner.threads)) as results:
+            with closing(
+                in_order(prepare, self._stretches(done, len(level), size), self.runner.threads)
+            ) as results:
                 for prepared in results:
                     start, changed = done, prepared.stretch.fixed != self.fixed[prepared.targets]
                     count = int(changed.any(axis=1).argmax()) + 1 if changed.any() else len(changed)
@@ -140,7 +149,9 @@ class _Run:
                         break
             if wrong is not None:  # no thread reads the ranks now
                 self.fixed[wrong.targets] = wrong.stretch.fixed
-                self.nodes.rank(wrong.targets, ranks[start : start + len(wrong.targets)], wrong.stretch.fixed)
+                self.nodes.rank(
+                    wrong.targets, ranks[start : start + len(wrong.targets)], wrong.stretch.fixed
+                )
 
     def _stretches(self, first: int, last: int, size: int) -> Iterator[slice]:
         while first < last:
@@ -152,7 +163,11 @@ class _Run:
         if prepared.errors and min(prepared.errors) < count:
             raise prepared.errors[min(prepared.errors)]
         self.warnings = prepared.warnings | self.warnings
-        stretch, state, work = prepared.stretch, self.stream.state, np.zeros((4, self.nodes.variables))
+        stretch, state, work = (
+            prepared.stretch,
+            self.stream.state,
+            np.zeros((4, self.nodes.variables)),
+        )
         if self.options.indicator:
             order = self.options.order
             draw_indicators(stretch, count, state, self.residuals, self.coefficients, order, work)

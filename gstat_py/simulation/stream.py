@@ -31,7 +31,9 @@ class Stream:
             warn(f"GSL_RNG_TYPE={quoted(generator)} is ignored; the generator is always mt19937")
         if not (text := os.environ.get("GSL_RNG_SEED", "").strip()):
             return cls(seed)
-        found = re.fullmatch(r"[-+]?(?:(0[xX][0-9a-fA-F]{1,30})|(0[0-7]{0,30})|[1-9][0-9]{0,30})", text)
+        found = re.fullmatch(
+            r"[-+]?(?:(0[xX][0-9a-fA-F]{1,30})|(0[0-7]{0,30})|[1-9][0-9]{0,30})", text
+        )
         if not found:
             raise NotAllowedError(f"GSL_RNG_SEED: {quoted(text)} is not a whole number")
         return cls(int(text, 16 if found[1] else 8 if found[2] else 10) % 2**32 or _SEED_FOR_ZERO)
@@ -45,7 +47,9 @@ class Stream:
     def uniforms(self, count: int) -> Array:
         """Deviates in [0, 1), one word each."""
         generator = np.random.RandomState(0)
-        generator.set_state(("MT19937", self.state[:-1].astype(np.uint32), int(self.state[-1]), 0, 0.0))
+        generator.set_state(
+            ("MT19937", self.state[:-1].astype(np.uint32), int(self.state[-1]), 0, 0.0)
+        )
         words = generator.randint(0, 2**32, size=count, dtype=np.uint32)
         _, self.state[:-1], self.state[-1], *_ = generator.get_state()
         return words / 2**32

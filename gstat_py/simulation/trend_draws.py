@@ -27,11 +27,15 @@ def draw_coefficients(
         known = np.concatenate([basis.known_coefficients() for basis in bases])
         return known, np.tile(known, (count, 1))
     for variable in (v for group in groups for v in group.variables if not len(v)):
-        raise NotSetError(f"sk_mean: {variable.name} has no observations, so its mean must be given")
+        raise NotSetError(
+            f"sk_mean: {variable.name} has no observations, so its mean must be given"
+        )
     starts = np.cumsum([0, *(basis.size for basis in bases)])
     if options.trend_draws == 0:
         fits = [_fit(group, options) for group in groups]
-        deviates = np.split(stream.normals(count * starts[-1]).reshape(count, -1), starts[1:-1], axis=1)
+        deviates = np.split(
+            stream.normals(count * starts[-1]).reshape(count, -1), starts[1:-1], axis=1
+        )
         estimates = np.concatenate([fit.coefficients for fit in fits])
         return estimates, np.hstack([_draw(*pair) for pair in zip(fits, deviates, strict=True)])
     estimates, draws = np.full(starts[-1], np.nan), np.zeros((count, starts[-1]))
@@ -61,4 +65,6 @@ def _draw(fit: TrendFit, deviates: Array) -> Array:
             return fit.coefficients + deviates @ np.linalg.cholesky(fit.covariance).T
     except np.linalg.LinAlgError:
         pass
-    raise SingularError("in the trend: the data do not determine its covariance; give b= or sk_mean=")
+    raise SingularError(
+        "in the trend: the data do not determine its covariance; give b= or sk_mean="
+    )

@@ -18,7 +18,12 @@ from gstat_py.variogram.sample import sample_variogram
 from gstat_py.variogram.table import SampleOptions, SampleVariogram
 
 Pair = tuple[int, int]
-FAMILIES = (("Sph", 0.5), ("Exp", 0.5), ("Gau", 0.5), *(("Mat", k) for k in (0.3, 0.75, 1, 1.5, 2.5)))
+FAMILIES = (
+    ("Sph", 0.5),
+    ("Exp", 0.5),
+    ("Gau", 0.5),
+    *(("Mat", k) for k in (0.3, 0.75, 1, 1.5, 2.5)),
+)
 _FEWEST_ROWS, _FEWEST_SHARED = 3, 30
 _SMOOTH_NUGGET = 1e-3  # of the sill; keeps the kriging systems of smooth models well conditioned
 _CROSS_SHRINK = 0.999  # keeps the sills legal after rounding, and cokriging regular
@@ -56,13 +61,20 @@ def _cross_ends(first: Residuals, second: Residuals) -> tuple[Residuals, Residua
     shared = np.flatnonzero(numbers < len(first))
     if len(shared) >= min(_FEWEST_SHARED, len(first), len(second)):
         a, b = (
-            replace(r, coordinates=r.coordinates[rows], values=r.values[rows], functions=r.functions[rows])
+            replace(
+                r,
+                coordinates=r.coordinates[rows],
+                values=r.values[rows],
+                functions=r.functions[rows],
+            )
             for r, rows in ((first, numbers[shared]), (second, shared))
         )
         return a, b
     # Equal variances keep the larger one's noise from drowning the product, which this leaves as it is.
     balance = np.sqrt((second.values.std() or 1) / (first.values.std() or 1))
-    return replace(first, values=first.values * balance), replace(second, values=second.values / balance)
+    return replace(first, values=first.values * balance), replace(
+        second, values=second.values / balance
+    )
 
 
 def fit_together(
@@ -72,8 +84,14 @@ def fit_together(
     for k, name in enumerate(names):
         sample = samples[k, k]
         if (sample.distances > 0).sum() < _FEWEST_ROWS or not sample.values.any():
-            cause = "its values do not vary" if len(sample) >= _FEWEST_ROWS else "too few distance intervals hold pairs"
-            raise NotAllowedError(f"auto: no model can be found for {name}, as {cause}; raise the cutoff, or give a model")
+            cause = (
+                "its values do not vary"
+                if len(sample) >= _FEWEST_ROWS
+                else "too few distance intervals hold pairs"
+            )
+            raise NotAllowedError(
+                f"auto: no model can be found for {name}, as {cause}; raise the cutoff, or give a model"
+            )
     target = _Target(samples, len(names))
     terms = _best_terms(target) if structure is None else structure.terms
     sills = target.fit(terms)[1]
@@ -83,9 +101,15 @@ def fit_together(
     present = direct > 1e-9
     sills *= present[:, :, None] * present[:, None, :] * np.outer(target.scales, target.scales)
     kept = np.flatnonzero(present.any(axis=1) | (structure is not None))
-    shape = Model(tuple(replace(terms[k], range=_rounded(terms[k].range)) for k in kept)) if structure is None else structure
+    shape = (
+        Model(tuple(replace(terms[k], range=_rounded(terms[k].range)) for k in kept))
+        if structure is None
+        else structure
+    )
     return {
-        (a, b): shape.with_sills(_rounded(s * (1 if a == b else _CROSS_SHRINK)) for s in sills[kept, a, b])
+        (a, b): shape.with_sills(
+            _rounded(s * (1 if a == b else _CROSS_SHRINK)) for s in sills[kept, a, b]
+        )
         for a, b in samples
     }
 
@@ -110,9 +134,14 @@ def _best_terms(target: _Target) -> tuple[Term, ...]:
                 lowest, best = found, int(k)
         around = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
         refined = minimize_scalar(
-            lambda x: target.fit(terms(family, x))[0], bounds=around, method="bounded", options={"xatol": 1e-4}
+            lambda x: target.fit(terms(family, x))[0],
+            bounds=around,
+            method="bounded",
+            options={"xatol": 1e-4},
         )
-        return min(lowest, refined.fun), terms(family, refined.x if refined.fun < lowest else grid[best])
+        return min(lowest, refined.fun), terms(
+            family, refined.x if refined.fun < lowest else grid[best]
+        )
 
     return min(map(best_of, FAMILIES), key=lambda found: round(found[0], 12))[1]
 
@@ -138,7 +167,9 @@ class _Target:
             h, weights = sample.distances[rows], sample.counts[rows] / sample.distances[rows] ** 2
             weights /= weights.sum()
             columns = [sample.expected(Model((replace(term, sill=1),)), h) for term in terms]
-            table = np.column_stack([*columns, sample.values[rows] / (self.scales[a] * self.scales[b])])
+            table = np.column_stack(
+                [*columns, sample.values[rows] / (self.scales[a] * self.scales[b])]
+            )
             if sample.kind.startswith("pseudo"):  # it is the cross variogram plus a constant
                 table -= weights @ table
             products = table.T @ (table * weights[:, None])
@@ -148,7 +179,9 @@ class _Target:
         sills = np.einsum("abkl,abl->kab", np.linalg.pinv(normal, rcond=1e-10), right)
         if constrained and np.linalg.eigvalsh(sills).min() < 0:
             sills = _legal_optimum(normal, right, sills)
-        misfit = np.einsum("kab,abkl,lab", sills, normal, sills) - 2 * np.einsum("kab,abk", sills, right)
+        misfit = np.einsum("kab,abkl,lab", sills, normal, sills) - 2 * np.einsum(
+            "kab,abk", sills, right
+        )
         return float(constant + misfit), sills
 
 

@@ -33,17 +33,25 @@ class Fit:
 
 def no_convergence(iterations: int) -> str:
     """The warning for a search that was cut short."""
-    return f"no convergence within {iterations} iterations; raise `iter`, or start from better values"
+    return (
+        f"no convergence within {iterations} iterations; raise `iter`, or start from better values"
+    )
 
 
 def fit_model(
-    sample: SampleVariogram, model: Model, weights: Weights, iterations: int = 50, limit: float = 1e-6
+    sample: SampleVariogram,
+    model: Model,
+    weights: Weights,
+    iterations: int = 50,
+    limit: float = 1e-6,
 ) -> Fit:
     """The local optimum reached from `model`; from a start that leads nowhere, the best one."""
     if sample.is_covariogram:
         model.require_sill("a covariogram fit")
     if not len(sample):
-        return Fit(model, "error during variogram fit: the sample variogram is empty; raise the cutoff")
+        return Fit(
+            model, "error during variogram fit: the sample variogram is empty; raise the cutoff"
+        )
     with np.errstate(all="ignore"):
         search = _Search(sample, model, weights)
         if reason := search.obstacle():
@@ -63,7 +71,10 @@ def fit_model(
             )
             return Fit(fitted, warning, objective, steps)
         if converged and search.is_singular(ranges):
-            return Fit(model, f"{SINGULAR}: these distances cannot tell its parameters apart; drop a term or fix one with @")
+            return Fit(
+                model,
+                f"{SINGULAR}: these distances cannot tell its parameters apart; drop a term or fix one with @",
+            )
     return Fit(fitted, "" if converged else no_convergence(iterations), objective, steps)
 
 
@@ -71,20 +82,26 @@ class _Search:
     def __init__(self, sample: SampleVariogram, model: Model, weights: Weights) -> None:
         self.sample, self.model, terms = sample, model, model.terms
         self.free = np.array([not term.fixed_sill for term in terms])
-        self.ranged = [k for k, t in enumerate(terms) if t.range and not t.fixed_range and t.shape != "Spl"]
+        self.ranged = [
+            k for k, t in enumerate(terms) if t.range and not t.fixed_range and t.shape != "Spl"
+        ]
         self.start = np.array([terms[k].range for k in self.ranged])
         self.sills = np.array([term.sill for term in terms], float)
         first_guess = model.with_sills(np.where(self.free & (self.sills == 0), 1, self.sills))
         direction = sample.direction
         scale = {
-            "pairs/model": first_guess.semivariance(sample.distances, direction.azimuth, direction.dip),
+            "pairs/model": first_guess.semivariance(
+                sample.distances, direction.azimuth, direction.dip
+            ),
             "pairs/distance": sample.distances,
         }.get(weights, np.ones(len(sample)))
         self.roots = np.sqrt(1 if weights == "none" else sample.counts) / abs(scale)
         self.size = float(np.linalg.norm(self.roots * sample.values)) or 1.0
         lags = sample.distances[sample.distances > 0]
         self.shortest, self.longest = (lags.min(), lags.max()) if len(lags) else (1.0, 1.0)
-        self.lengths = np.array([terms[k].shape not in ("Pow", "Log", "Leg") for k in self.ranged], bool)
+        self.lengths = np.array(
+            [terms[k].shape not in ("Pow", "Log", "Leg") for k in self.ranged], bool
+        )
 
     def obstacle(self) -> str:
         """Why no fit can be tried."""
@@ -95,12 +112,18 @@ class _Search:
         free = [replace(t, sill=0, fixed_range=False) for t in self.model.terms if not t.fixed_sill]
         if len(set(free)) < len(free):
             return "two of its terms are the same"
-        return "" if np.isfinite(self._columns(self.start)).all() else "it is not finite at these distances"
+        return (
+            ""
+            if np.isfinite(self._columns(self.start)).all()
+            else "it is not finite at these distances"
+        )
 
     def _with_ranges(self, ranges: Array) -> Model:
         terms = list(self.model.terms)
         for k, value in zip(self.ranged, ranges, strict=True):
-            terms[k] = replace(terms[k], range=min(float(value), 2 if terms[k].shape == "Pow" else np.inf))
+            terms[k] = replace(
+                terms[k], range=min(float(value), 2 if terms[k].shape == "Pow" else np.inf)
+            )
         return Model(tuple(terms))
 
     def _columns(self, ranges: Array) -> Array:
@@ -148,7 +171,9 @@ class _Search:
     def scan(self) -> Array:
         """The best of a spread of ranges, in the order of the starting ones."""
         count = int(self.lengths.sum())
-        grid = np.geomspace(self.shortest, 2 * self.longest, max(count, (24, 24, 16, 10)[min(count, 3)]))
+        grid = np.geomspace(
+            self.shortest, 2 * self.longest, max(count, (24, 24, 16, 10)[min(count, 3)])
+        )
         order = np.flatnonzero(self.lengths)[np.argsort(self.start[self.lengths])]
         trials = []
         for chosen in islice(combinations(grid, count), 300):
@@ -168,7 +193,13 @@ class _Search:
     def is_singular(self, ranges: Array) -> bool:
         """Whether some change of the parameters leaves the curve as it is."""
         columns = np.nan_to_num(self._columns(ranges))
-        slopes = (columns - np.nan_to_num(self._columns(ranges * (1 - 1e-5))))[:, self.ranged] / 1e-5
+        slopes = (columns - np.nan_to_num(self._columns(ranges * (1 - 1e-5))))[
+            :, self.ranged
+        ] / 1e-5
         sizes = np.linalg.norm(columns, axis=0)
-        scaled = np.column_stack([columns[:, self.free] / sizes[self.free], slopes / sizes[self.ranged]])
-        return bool(scaled.size) and not (np.isfinite(scaled).all() and np.linalg.svd(scaled, compute_uv=False)[-1] > 1e-8)
+        scaled = np.column_stack(
+            [columns[:, self.free] / sizes[self.free], slopes / sizes[self.ranged]]
+        )
+        return bool(scaled.size) and not (
+            np.isfinite(scaled).all() and np.linalg.svd(scaled, compute_uv=False)[-1] > 1e-8
+        )

@@ -32,15 +32,23 @@ class LocalVariogram(Predictor):
 
     def predict(self, targets: Targets) -> Estimates:
         counts, lengths, totals = self._sums(targets)
-        estimates, k = Estimates.missing(len(targets), self.width), min(self.width, len(self.uppers))
+        estimates, k = (
+            Estimates.missing(len(targets), self.width),
+            min(self.width, len(self.uppers)),
+        )
         if self.fit is None:
-            estimates.predictions[:, :k], estimates.variances[:, :k] = (totals / counts)[:, :k], counts[:, :k]
+            estimates.predictions[:, :k], estimates.variances[:, :k] = (
+                (totals / counts)[:, :k],
+                counts[:, :k],
+            )
             return estimates
         bounds = np.column_stack([[0, *self.uppers[:-1]], self.uppers])
         for t, rows in enumerate(counts > 0):
             n = counts[t, rows]
             means = lengths[t, rows] / n, totals[t, rows] / n
-            found = self.fit(SampleVariogram("semivariogram", *means, n, bounds[rows], self.uppers[-1], None))
+            found = self.fit(
+                SampleVariogram("semivariogram", *means, n, bounds[rows], self.uppers[-1], None)
+            )
             if found.warning:
                 estimates.note({"fit": f"at some targets: {found.warning}"})
             if rows.any() and not found.warning.startswith(SINGULAR):
@@ -50,7 +58,10 @@ class LocalVariogram(Predictor):
 
     def _sums(self, targets: Targets) -> Array:
         """(3, T, intervals): the number of pairs, and the sums of their distances and values."""
-        selection, bins = self.searcher.select(targets.coordinates, targets.leave_out), len(self.uppers) + 1
+        selection, bins = (
+            self.searcher.select(targets.coordinates, targets.leave_out),
+            len(self.uppers) + 1,
+        )
         check_width(len(targets), bins)
         points, values = self.searcher.points[selection.index], self.values[selection.index]
         sums, first = np.zeros((3, len(targets) * bins)), np.arange(len(targets))[:, None] * bins
@@ -59,7 +70,9 @@ class LocalVariogram(Predictor):
                 h = great_circles(points[:, i, None], points[:, :i])
             else:
                 h = np.linalg.norm(points[:, i, None] - points[:, :i], axis=2)
-            interval = np.where(i < selection.counts[:, None], np.searchsorted(self.uppers, h), bins - 1)
+            interval = np.where(
+                i < selection.counts[:, None], np.searchsorted(self.uppers, h), bins - 1
+            )
             halves = (values[:, i, None] - values[:, :i]) ** 2 / 2
             for row, weights in zip(sums, (None, h.ravel(), halves.ravel()), strict=True):
                 row += np.bincount((first + interval).ravel(), weights, len(row))

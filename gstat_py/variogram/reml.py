@@ -15,7 +15,11 @@ from gstat_py.variogram.residuals import Residuals
 def fit_reml(data: Residuals, model: Model, iterations: int = 50, limit: float = 1e-6) -> Fit:
     """All sills, by Fisher scoring on the contrasts that the trend leaves; ranges stay."""
     n, p = data.functions.shape
-    require_memory(8 * n * n * (2 * len(model.terms) + 7), f"REML on {n} points", "use fit=1, or a sample (every= or prob=)")
+    require_memory(
+        8 * n * n * (2 * len(model.terms) + 7),
+        f"REML on {n} points",
+        "use fit=1, or a sample (every= or prob=)",
+    )
     if n - p < len(model.terms):
         return Fit(model, f"{SINGULAR}: there are too few observations")
     return interruptible(lambda: _fit(data, model, iterations, limit))
@@ -58,11 +62,16 @@ def _scoring_step(sills: Array, parts: Array, contrasts: Array) -> Array | None:
 def _fit(data: Residuals, model: Model, iterations: int, limit: float) -> Fit:
     free = np.linalg.qr(data.functions, mode="complete")[0][:, data.functions.shape[1] :]
     parts = np.array([free.T @ _unit_covariance(term, data) @ free for term in model.terms])
-    contrasts, sills = free.T @ data.values, np.array([term.sill or 1 for term in model.terms], float)
+    contrasts, sills = (
+        free.T @ data.values,
+        np.array([term.sill or 1 for term in model.terms], float),
+    )
     if _criterion(sills, parts, contrasts) == np.inf:
         sills = abs(sills)
     if _criterion(sills, parts, contrasts) == np.inf or not contrasts.any():
-        return Fit(model, f"{SINGULAR}: its covariance matrix is not positive definite; add a nugget")
+        return Fit(
+            model, f"{SINGULAR}: its covariance matrix is not positive definite; add a nugget"
+        )
     sills *= contrasts @ np.linalg.solve(np.tensordot(sills, parts, 1), contrasts) / len(contrasts)
     value = _criterion(sills, parts, contrasts)
     for iteration in range(1, iterations + 1):

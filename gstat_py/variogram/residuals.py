@@ -38,7 +38,9 @@ class Residuals:
 
 
 def residuals_of(
-    problem: Problem, method: Literal["ols", "gls", "none"] = "ols", basis_limit: float | None = None
+    problem: Problem,
+    method: Literal["ols", "gls", "none"] = "ols",
+    basis_limit: float | None = None,
 ) -> Residuals:
     """Of the one variable of a problem; a known trend is subtracted as it is."""
     variable, functions = problem.variables[0], Basis(problem).at_observations(0)

@@ -43,7 +43,9 @@ class _Pairs:
         if limits and first.functions.shape[1] != self.second.functions.shape[1]:
             raise NotAllowedError("dX: both variables need the same number of base functions")
 
-    def pairing(self, rows: Array, columns: Array, triangle: bool, direction: Direction) -> pairs.Pairing:
+    def pairing(
+        self, rows: Array, columns: Array, triangle: bool, direction: Direction
+    ) -> pairs.Pairing:
         """For the kernels, with the two ends in these orders."""
         formula = pairs.HALF_PRODUCT_OF_DIFFERENCES
         if self.robust or self.options.covariogram:
@@ -106,7 +108,9 @@ class _Pairs:
             return last - first, sums
 
         with runner.progress("pairing", n) as advance:
-            for done, sums in in_order(task, range(0, n if len(self.second) else 0, step), runner.threads):
+            for done, sums in in_order(
+                task, range(0, n if len(self.second) else 0, step), runner.threads
+            ):
                 result += sums
                 advance(done)
         return result
@@ -138,13 +142,21 @@ def sample_variogram(
     common: dict[str, Any] = {"cutoff": cutoff, "width": width, "direction": options.direction}
     if width == 0:
         total = sums[:, 0].sum()
-        require_memory(100 * total, f"a cloud of {total:.3g} pairs", "lower the cutoff, or give a width above 0")
+        require_memory(
+            100 * total,
+            f"a cloud of {total:.3g} pairs",
+            "lower the cutoff, or give a width above 0",
+        )
         rows = _cloud(found, cutoff, runner)
-        return SampleVariogram(found.kind, rows[:, 2], rows[:, 3], np.ones(len(rows), int), rows[:, :2], **common)
+        return SampleVariogram(
+            found.kind, rows[:, 2], rows[:, 3], np.ones(len(rows), int), rows[:, :2], **common
+        )
     bounds = np.column_stack([[0, 0, *uppers[:-1]], [0, *uppers]])[sums[:, 0] > 0]
     counts, lengths, totals = sums[sums[:, 0] > 0].T
     values = found.estimates(counts, totals)
-    return SampleVariogram(found.kind, lengths / counts, values, counts.astype(np.int64), bounds, **common)
+    return SampleVariogram(
+        found.kind, lengths / counts, values, counts.astype(np.int64), bounds, **common
+    )
 
 
 def _cloud(found: _Pairs, cutoff: float, runner: Runner) -> Array:
@@ -157,10 +169,14 @@ def _cloud(found: _Pairs, cutoff: float, runner: Runner) -> Array:
         out = np.empty((min(step, n - first), 2, m + LANES))
         pairs.list_pairs(pairing, first, out)
         h = out[:, 0, :m]
-        row, j = np.nonzero(((h > 0) if found.zero_distance == 2 else (h >= 0)) & (h <= cutoff * _INCLUSIVE))
+        row, j = np.nonzero(
+            ((h > 0) if found.zero_distance == 2 else (h >= 0)) & (h <= cutoff * _INCLUSIVE)
+        )
         i = row + first
         wanted = {"semivariogram": j < i, "covariogram": j <= i, "cross variogram": j != i}
-        listed = np.column_stack([j + 1, i + 1, h[row, j], out[row, 1, j] / (2 if found.robust else 1)])
+        listed = np.column_stack(
+            [j + 1, i + 1, h[row, j], out[row, 1, j] / (2 if found.robust else 1)]
+        )
         return listed[wanted.get(found.kind, slice(None))]
 
     return np.concatenate([np.zeros((0, 4)), *in_order(task, range(0, n, step), runner.threads)])
@@ -178,7 +194,9 @@ def variogram_map(
 
     `frame` is the grid's left, top, right and bottom border, and the width and height of a cell.
     """
-    require_memory(shape[0] * shape[1] * 16 * (2 * runner.threads + 4), "the variogram map", "use fewer cells")
+    require_memory(
+        shape[0] * shape[1] * 16 * (2 * runner.threads + 4), "the variogram map", "use fewer cells"
+    )
     found = _Pairs(first, second, options)
     sums = found.total(pairs.sum_by_cell, frame, (*shape, 2), None, runner)
     return found.estimates(sums[..., 0], sums[..., 1]), sums[..., 0]

@@ -12,7 +12,11 @@ from gstat_py.errors import NotAllowedError, TooLargeError
 from gstat_py.models.model import Model
 
 MOST_INTERVALS = 100_000
-_QUANTITIES = {"semivariogram": "semivariance", "covariogram": "C(h)", "cross covariogram": "cross covariance"}
+_QUANTITIES = {
+    "semivariogram": "semivariance",
+    "covariogram": "C(h)",
+    "cross covariogram": "cross covariance",
+}
 
 
 @dataclass(frozen=True)

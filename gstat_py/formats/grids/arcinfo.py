@@ -33,11 +33,14 @@ def _read_header(text: str, name: str) -> tuple[Header, int] | None:
 def _geometry(header: Header) -> Geometry:
     rows, size = header.count("nrows"), header.real("cellsize")
     left, bottom = (
-        header.real(axis + "llcorner") if axis + "llcorner" in header.entries
+        header.real(axis + "llcorner")
+        if axis + "llcorner" in header.entries
         else header.real(axis + "llcenter") - size / 2
         for axis in "xy"
     )
-    return Geometry(rows, header.count("ncols"), left, bottom + rows * size, size, size).checked(header.name)
+    return Geometry(rows, header.count("ncols"), left, bottom + rows * size, size, size).checked(
+        header.name
+    )
 
 
 def _code(header: Header) -> float | None:
@@ -76,8 +79,12 @@ def _find_float(path: Path, files: Files) -> Grid | None:
     header = found[0]
     geometry, code, order = _geometry(header), _code(header), header.text("byteorder", "lsbfirst")
     if order.lower() not in ("lsbfirst", "msbfirst"):
-        raise NotAllowedError(f"byteorder: {quoted(header.name)} says {quoted(order)}, not lsbfirst or msbfirst")
-    numbers = cells.read_binary(body, "<f4" if order.lower() == "lsbfirst" else ">f4", geometry, files)
+        raise NotAllowedError(
+            f"byteorder: {quoted(header.name)} says {quoted(order)}, not lsbfirst or msbfirst"
+        )
+    numbers = cells.read_binary(
+        body, "<f4" if order.lower() == "lsbfirst" else ">f4", geometry, files
+    )
     values = cells.as_values(numbers, geometry, code, str(body))
     return Grid(values, geometry, FLOAT.name, code, _projection(header_path))
 

@@ -10,14 +10,33 @@ import numpy as np
 
 from gstat_py.errors import NotAllowedError, RangeError, ReadError, quoted
 from gstat_py.formats.files import Files, is_special
-from gstat_py.formats.grids import arcinfo, ermapper, exports, gdal, gdal_guard, gmt, idrisi, pcraster, surfer
+from gstat_py.formats.grids import (
+    arcinfo,
+    ermapper,
+    exports,
+    gdal,
+    gdal_guard,
+    gmt,
+    idrisi,
+    pcraster,
+    surfer,
+)
 from gstat_py.formats.grids.cells import head_text
 from gstat_py.formats.grids.grid import Grid, GridFormat
 from gstat_py.formats.tables import looks_like_table
 from gstat_py.formats.text import decode
 
 # In the order in which a name is tried
-_OWN = (pcraster.FORMAT, gmt.FORMAT, ermapper.FORMAT, idrisi.OLD, idrisi.NEW, arcinfo.FLOAT, arcinfo.ASCII, surfer.FORMAT)
+_OWN = (
+    pcraster.FORMAT,
+    gmt.FORMAT,
+    ermapper.FORMAT,
+    idrisi.OLD,
+    idrisi.NEW,
+    arcinfo.FLOAT,
+    arcinfo.ASCII,
+    surfer.FORMAT,
+)
 FORMATS = {entry.name: entry for entry in (*_OWN, gdal.FORMAT, exports.GSLIB, exports.GNUPLOT)}
 _TABLE_SUFFIXES = (".csv", ".tsv", ".eas")
 _TIFF_SUFFIXES = (".tif", ".tiff")
@@ -26,7 +45,11 @@ _TIFF_SUFFIXES = (".tif", ".tiff")
 def find_grid(path: Path, files: Files) -> Grid | None:
     """The grid of this name, with or without its extension; None if it is something else."""
     tries = [(entry, path) for entry in _OWN]
-    tries += [(e, path.with_suffix("")) for e in _OWN if path.suffix and path.suffix.lower() in e.extensions]
+    tries += [
+        (e, path.with_suffix(""))
+        for e in _OWN
+        if path.suffix and path.suffix.lower() in e.extensions
+    ]
     for entry, stem in tries:
         if entry.find and (grid := entry.find(stem, files)):
             return grid
@@ -90,7 +113,9 @@ def write_grid(grid: Grid, name: str, files: Files) -> None:
     """Write a grid in its format."""
     grid = for_output(grid, name)
     if np.isinf(grid.values).any():
-        raise RangeError(f"map {quoted(name)}: some cells are too large for 4-byte reals; rescale the data")
+        raise RangeError(
+            f"map {quoted(name)}: some cells are too large for 4-byte reals; rescale the data"
+        )
     entry = FORMATS[grid.format]
     try:
         parts = entry.encode(grid, _checked_stem(entry, grid, name))
@@ -104,7 +129,9 @@ def write_grid(grid: Grid, name: str, files: Files) -> None:
 
 
 def _needs_plain_name(name: str) -> NotAllowedError:
-    return NotAllowedError(f"map {quoted(name)}: this format takes several files, so it needs a plain name")
+    return NotAllowedError(
+        f"map {quoted(name)}: this format takes several files, so it needs a plain name"
+    )
 
 
 def _checked_stem(entry: GridFormat, grid: Grid, name: str) -> str:
@@ -115,7 +142,9 @@ def _checked_stem(entry: GridFormat, grid: Grid, name: str) -> str:
             "end the name in .tif for a GeoTIFF"
         )
     if min(g.rows, g.columns) < entry.smallest_side:
-        raise NotAllowedError(f"map {quoted(name)}: the {entry.name} format cannot hold a single row or column")
+        raise NotAllowedError(
+            f"map {quoted(name)}: the {entry.name} format cannot hold a single row or column"
+        )
     if is_special(name):
         if len(entry.extensions) > 1:
             raise _needs_plain_name(name)

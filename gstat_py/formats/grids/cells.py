@@ -123,7 +123,9 @@ def as_values(cells: Array, geometry: Geometry, code: float | None, name: str) -
     with np.errstate(over="ignore", invalid="ignore"):
         values = cells.astype(np.float32)
         if code is not None:
-            values[cells == code if cells.dtype.kind in "iu" else values == np.float32(code)] = np.nan
+            values[cells == code if cells.dtype.kind in "iu" else values == np.float32(code)] = (
+                np.nan
+            )
     if np.isinf(values).any():
         raise ReadError(f"{quoted(name)}: it has cells that are infinite, or too large for 4 bytes")
     return values.reshape(geometry.rows, geometry.columns)

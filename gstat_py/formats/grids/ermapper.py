@@ -54,7 +54,9 @@ def _find(path: Path, files: Files) -> Grid | None:
         return None
     lines = split_lines(decode(files.read_path(header_path)))
     pairs = (line.partition("#")[0].partition("=") for line in lines)
-    header = Header({k.strip().lower(): v.strip().strip('"') for k, _, v in pairs}, str(header_path))
+    header = Header(
+        {k.strip().lower(): v.strip().strip('"') for k, _, v in pairs}, str(header_path)
+    )
     if header.text("coordinatetype", "EN").upper() != "EN" or header.real("nrofbands", 1) != 1:
         raise NotAllowedError(
             f"map {quoted(header.name)}: it must have one band, and CoordinateType EN (eastings and northings)"

@@ -111,7 +111,10 @@ def _encode(grid: Grid, name: str) -> Parts:
         raise CannotWriteReals(driver)
     code = float(np.float32(cells.missing_code(grid, as_text=False)))
     profile = {"width": g.columns, "height": g.rows, "count": 1, "dtype": "float32", "nodata": code}
-    profile |= {"transform": Affine(g.dx, 0, g.left, 0, -g.dy, g.top), "crs": parse_crs(grid.crs or "")}
+    profile |= {
+        "transform": Affine(g.dx, 0, g.left, 0, -g.dy, g.top),
+        "crs": parse_crs(grid.crs or ""),
+    }
     folder, base = ("", "grid") if is_special(name) else os.path.split(name)
     extension = "" if Path(base).suffix else _NEEDED_EXTENSIONS.get(driver, "")
     values = np.where(np.isnan(grid.values), np.float32(code), grid.values)
@@ -121,15 +124,22 @@ def _encode(grid: Grid, name: str) -> Parts:
                 with memory.open(driver=driver, **profile) as target:
                     target.write(values, 1)
                 return {name: [memory.read()]}
-        with tempfile.TemporaryDirectory() as scratch, rasterio.open("", "w", driver="MEM", **profile) as model:
+        with (
+            tempfile.TemporaryDirectory() as scratch,
+            rasterio.open("", "w", driver="MEM", **profile) as model,
+        ):
             model.write(values, 1)
             try:
-                rasterio.shutil.copy(model, Path(scratch, base + extension), driver=driver, strict=True)
+                rasterio.shutil.copy(
+                    model, Path(scratch, base + extension), driver=driver, strict=True
+                )
             except Exception as error:
                 if "space" in str(error).lower():
                     raise WriteError(f"{quoted(name)}: {error}") from None
                 raise CannotWriteReals(driver) from None
-            made = {path.name: path.read_bytes() for path in Path(scratch).iterdir() if path.is_file()}
+            made = {
+                path.name: path.read_bytes() for path in Path(scratch).iterdir() if path.is_file()
+            }
     if not made:
         raise CannotWriteReals(driver)
     if is_special(name) and len(made) == 1:

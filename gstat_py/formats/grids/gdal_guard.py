@@ -15,7 +15,11 @@ _SELF_CONTAINED = {
     "GTiff", "HFA", "SAGA", "netCDF", "GSAG", "GSBG", "GS7BG", "EHdr", "ENVI", "AAIGrid", "AIG",
     "GRASSASCIIGrid", "RRASTER", "PNG", "BT", "ZMap", "GXF", "USGSDEM", "SRTMHGT", "DTED",
 }  # fmt: skip
-OPTIONS = {"GDAL_PAM_ENABLED": "NO", "CPL_VSIL_CURL_ALLOWED_FILENAME": "none", "PROJ_NETWORK": "OFF"}
+OPTIONS = {
+    "GDAL_PAM_ENABLED": "NO",
+    "CPL_VSIL_CURL_ALLOWED_FILENAME": "none",
+    "PROJ_NETWORK": "OFF",
+}
 
 # All that a mosaic or a cut-out needs; warping, raw bands and pixel functions are not among it.
 _VRT_NAMES = {
@@ -41,13 +45,18 @@ def drivers_for(path: Path, depth: int = 0) -> set[str]:
     refuse_virtual(str(path.absolute()))
     sidecars = (cells.beside(path, extension) for extension in (".ovr", ".msk"))
     for sidecar in filter(None, sidecars):  # GDAL opens these with any driver
-        if not cells.head_of(sidecar).startswith((b"II", b"MM")) or b"\0" not in cells.head_of(sidecar)[:4]:
+        if (
+            not cells.head_of(sidecar).startswith((b"II", b"MM"))
+            or b"\0" not in cells.head_of(sidecar)[:4]
+        ):
             raise SecureModeError(f"{quoted(str(sidecar))} may refer to other files")
     head = cells.head_of(path).partition(b"\0")[0]
     if b"<VRTDataset" in head:
         for source in _sources(path, depth):
             if drivers_for(source, depth + 1) != {"VRT"} and not _is_binary_raster(source):
-                raise SecureModeError(f"{quoted(str(path))} refers to {quoted(str(source))}, which is no GeoTIFF")
+                raise SecureModeError(
+                    f"{quoted(str(path))} refers to {quoted(str(source))}, which is no GeoTIFF"
+                )
         return {"VRT"}
     if head.lstrip(b"\xef\xbb\xbf \t\r\n").startswith((b"<", b"{")):
         raise SecureModeError(f"{quoted(str(path))} may refer to other files or to a server")
@@ -68,17 +77,25 @@ def _sources(path: Path, depth: int) -> list[Path]:
         elements = list(ElementTree.fromstring(content).iter())
     except (ElementTree.ParseError, LookupError, ValueError):
         raise refusal from None
-    if any(name not in _VRT_NAMES for element in elements for name in (element.tag, *element.attrib)):
+    if any(
+        name not in _VRT_NAMES for element in elements for name in (element.tag, *element.attrib)
+    ):
         raise refusal
     sources = []
     for element in elements:
         text = element.text or ""
-        if element.tag == "SRS" and "[" not in text and not re.fullmatch(r"\s*(EPSG:[0-9]+)?\s*", text):
+        if (
+            element.tag == "SRS"
+            and "[" not in text
+            and not re.fullmatch(r"\s*(EPSG:[0-9]+)?\s*", text)
+        ):
             raise refusal
         if element.tag == "SourceFilename":
             refuse_virtual(text.strip())
             relative = element.get("relativeToVRT", "0")
             if text != text.strip() or len(element) or relative not in ("0", "1"):
                 raise refusal
-            sources.append(Path(os.path.realpath(path)).parent / text if relative == "1" else Path(text))
+            sources.append(
+                Path(os.path.realpath(path)).parent / text if relative == "1" else Path(text)
+            )
     return sources

@@ -35,8 +35,13 @@ def _read(content: bytes, name: str) -> Grid:
         found, z = file.variables, file.variables["z"]
         (columns, rows), (dx, dy) = map(int, found["dimension"][:]), map(float, found["spacing"][:])
         margin = 0 if getattr(z, "node_offset", 0) else 0.5
-        left, top = float(found["x_range"][0]) - margin * dx, float(found["y_range"][1]) + margin * dy
-        numbers = z[:].astype(float) * (getattr(z, "scale_factor", 0) or 1) + getattr(z, "add_offset", 0)
+        left, top = (
+            float(found["x_range"][0]) - margin * dx,
+            float(found["y_range"][1]) + margin * dy,
+        )
+        numbers = z[:].astype(float) * (getattr(z, "scale_factor", 0) or 1) + getattr(
+            z, "add_offset", 0
+        )
     geometry = Geometry(rows, columns, left, top, dx, dy).checked(name)
     return Grid(cells.as_values(numbers, geometry, None, name), geometry, FORMAT.name)
 

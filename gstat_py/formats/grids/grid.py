@@ -55,13 +55,18 @@ class Geometry:
         """Whether the cells coincide, to a millionth of one."""
         across = max(abs(self.left - other.left), abs(self.dx - other.dx)) / self.dx
         down = max(abs(self.top - other.top), abs(self.dy - other.dy)) / self.dy
-        return (self.rows, self.columns) == (other.rows, other.columns) and max(across, down) <= 1e-6
+        return (self.rows, self.columns) == (other.rows, other.columns) and max(
+            across, down
+        ) <= 1e-6
 
     def centres(self, cells: Array, height: float = 0.0) -> Array:
         """(n, 3): the centres of cells, which are numbered row by row."""
         rows, columns = np.divmod(cells, self.columns)
         out = np.full((len(cells), 3), float(height))
-        out[:, 0], out[:, 1] = self.left + (columns + 0.5) * self.dx, self.top - (rows + 0.5) * self.dy
+        out[:, 0], out[:, 1] = (
+            self.left + (columns + 0.5) * self.dx,
+            self.top - (rows + 0.5) * self.dy,
+        )
         return out
 
     def cells_at(self, points: Array) -> Array:
@@ -74,7 +79,9 @@ class Geometry:
 
     def __str__(self) -> str:
         corner = f"({self.left:.12g}, {self.top:.12g})"
-        return f"{self.rows} rows x {self.columns} columns of {self.dx:g} x {self.dy:g} from {corner}"
+        return (
+            f"{self.rows} rows x {self.columns} columns of {self.dx:g} x {self.dy:g} from {corner}"
+        )
 
 
 @dataclass(frozen=True)

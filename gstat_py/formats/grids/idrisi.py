@@ -42,12 +42,18 @@ def _find(new: bool, path: Path, files: Files) -> Grid | None:
     geometry = _geometry(header, new)
     layout, kind = header.text("file type").lower(), header.text("data type", "real").lower()
     if layout not in ("ascii", "binary") or kind not in _TYPES:
-        raise ReadError(f"{quoted(header.name)}: cells of type {quoted(f'{layout} {kind}')} cannot be read")
+        raise ReadError(
+            f"{quoted(header.name)}: cells of type {quoted(f'{layout} {kind}')} cannot be read"
+        )
     if layout == "ascii":
         numbers = cells.parse_cells(decode(files.read_path(body)), str(body))
     else:
         numbers = cells.read_binary(body, _TYPES[kind], geometry, files)
-    code = None if header.text("flag value", "none").lower() in ("none", "") else header.real("flag value")
+    code = (
+        None
+        if header.text("flag value", "none").lower() in ("none", "")
+        else header.real("flag value")
+    )
     if code is None and new and np.any(numbers == 0):
         files.warn(f"{quoted(header.name)} has no flag value, so its cells of 0 count as missing")
     implied = 0 if new else cells.DEFAULT_CODE

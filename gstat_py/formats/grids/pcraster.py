@@ -13,7 +13,16 @@ from gstat_py.formats.grids import cells
 from gstat_py.formats.grids.grid import Geometry, Grid, GridFormat, Parts
 
 _SIGNATURE, _HEADER_BYTES = b"RUU CROSS SYSTEM MAP FORMAT", 256
-_TYPES = {0x00: "u1", 0x04: "i1", 0x11: "u2", 0x15: "i2", 0x22: "u4", 0x26: "i4", 0x5A: "f4", 0xDB: "f8"}
+_TYPES = {
+    0x00: "u1",
+    0x04: "i1",
+    0x11: "u2",
+    0x15: "i2",
+    0x22: "u4",
+    0x26: "i4",
+    0x5A: "f4",
+    0xDB: "f8",
+}
 _SCALAR, _NOMINAL = (0xEB, 0x5A), (0xE2, 0x00)
 
 
@@ -32,7 +41,9 @@ def _find(path: Path, files: Files) -> Grid | None:
     kind = np.dtype(order + _TYPES[cell_type])
     present = (len(content) - _HEADER_BYTES) // kind.itemsize  # attributes may follow the cells
     numbers = np.frombuffer(content, kind, min(present, geometry.size), _HEADER_BYTES)
-    code = None if kind.kind == "f" else np.iinfo(kind).max if kind.kind == "u" else np.iinfo(kind).min
+    code = (
+        None if kind.kind == "f" else np.iinfo(kind).max if kind.kind == "u" else np.iinfo(kind).min
+    )
     return Grid(cells.as_values(numbers, geometry, code, name), geometry, FORMAT.name)
 
 

@@ -1,0 +1,1 @@
+"""The `gstat-py` command: options, messages, progress and exit codes."""
