@@ -40,20 +40,21 @@ def uniform(state: Array) -> float:
 
 @inlined
 def _signed(state: Array) -> float:
-    while True:
-        if u := uniform(state):
-            return 2 * u - 1
+    u = uniform(state)
+    while u == 0:
+        u = uniform(state)
+    return 2 * u - 1
 
 
 @part
 def normal(state: Array) -> float:
     """A normal deviate by the polar method; the second of the pair is thrown away, as GSL does."""
-    while True:
+    b = r = 0.0
+    while r == 0 or r > 1:
         a = _signed(state)
         b = _signed(state)
         r = a * a + b * b
-        if 0 < r <= 1:
-            return b * math.sqrt(-2 * math.log(r) / r)
+    return b * math.sqrt(-2 * math.log(r) / r)
 
 
 @kernel
