@@ -1,1 +1,1 @@
-"""The interactive variogram screen."""
+"""The interactive variogram screen. Only `screen` and `widgets` know Textual."""

@@ -1,0 +1,236 @@
+"""The dialogs that change the data, the sample variogram or the model."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from gstat_py.errors import NotAllowedError, NotSetError, quoted
+from gstat_py.formats.files import is_special
+from gstat_py.formats.text import INTEGER
+from gstat_py.interpreter import samples
+from gstat_py.interpreter.automatic import find_models
+from gstat_py.language.options import Data
+from gstat_py.language.parser import is_identifier
+from gstat_py.language.values import parse_model
+from gstat_py.language.writer import exact, string
+from gstat_py.models.model import Model, Term
+from gstat_py.models.shapes import SHAPES
+from gstat_py.running import Progress
+from gstat_py.variogram.residuals import diagonal_of
+from gstat_py.workbench.bench import KINDS, Bench
+from gstat_py.workbench.dialogs import (
+    Ask,
+    Choose,
+    Dialog,
+    Steps,
+    Work,
+    ask_real,
+    confirm,
+    require_data,
+)
+
+T = TypeVar("T")
+
+FIT_METHODS = (
+    "no fit",
+    "WLS, weights n(h)",
+    "WLS, weights n(h)/gamma(h)^2",
+    "WLS, weights n(h) (as 1)",
+    "WLS, n(h)/gamma(h)^2 (as 2)",
+    "REML, sills only",
+    "OLS, no weights",
+    "WLS, weights n(h)/h^2",
+)
+_ZERO_DISTANCE = ("are in the first interval", "are dropped", "have a row of their own")
+_NO_TERM = "delete"
+
+
+def _next(items: Sequence[T], current: T, step: int) -> T:
+    return items[(items.index(current) + step) % len(items)]
+
+
+def enter_data(bench: Bench) -> Dialog:
+    """Add a variable, or change one; its other options stay."""
+    job, draft = bench.job, bench.draft
+    current = job.names[bench.pair[0]] if job.names else ""
+    name = yield Ask("identifier", draft[0] if draft else current)
+    if not is_identifier(name):
+        raise NotAllowedError(f"identifier {quoted(name)}: give one word that starts with a letter")
+    if draft and draft[0] == name:
+        data = draft[1]
+    elif name in job.names:
+        data = job.data[job.names.index(name)]
+    else:
+        like = job.data[bench.pair[0]] if job.names else Data(x=1, y=2, value=3)
+        data = Data(like.file, like.x, like.y, like.z, like.value)
+    data = replace(data, **(yield from _data_fields(bench, data)), dummy=False, places={})
+    bench.draft = name, data
+    context = yield Work("reading", lambda progress: bench.with_data(name, data))
+    bench.adopt(context, name)
+    records = context.inputs.records[bench.pair[0]]
+    moments = ", mean {:g}, standard deviation {:g}".format(*records.moments or (0, 0))
+    return f"{name}: {len(records)} values of {records.label}" + moments * bool(len(records))
+
+
+def _data_fields(bench: Bench, data: Data) -> Steps[dict[str, Any]]:
+    fields: dict[str, Any] = {"file": _unquoted((yield Ask("file", data.file or "")))}
+    string(fields["file"])  # a name that cannot be saved is better refused now
+    if fields["file"] == "-" or (is_special(fields["file"]) and fields["file"][0] != "|"):
+        raise NotAllowedError(f"file {quoted(fields['file'])}: it cannot be read here")
+    for field in ("x", "y", *(["z"] if 2 in bench.context.inputs.axes else []), "value"):
+        answer = yield Ask(f"{field} column (number or name)", str(getattr(data, field)))
+        fields[field] = int(answer) if INTEGER.fullmatch(answer) else _unquoted(answer)
+        if isinstance(fields[field], int) and not 0 <= fields[field] < 2**31:
+            raise NotAllowedError(f"{field}: columns count from 1, and 0 is none")
+    fields["log"] = yield from confirm("take the logarithm", data.log)
+    fields["average"] = yield from confirm("average values at one location", data.average)
+    return fields
+
+
+def _unquoted(text: str) -> str:
+    return text[1:-1] if len(text) > 2 and text[0] == text[-1] and text[0] in "'\"" else text
+
+
+def choose_variable(bench: Bench, step: int) -> str:
+    """Bring the next variable or pair into view."""
+    require_data(bench)
+    bench.pair = _next(bench.pairs(), bench.pair, step)
+    return ""
+
+
+def choose_kind(bench: Bench, step: int) -> str:
+    """Go to the next kind, staying with the first variable in view."""
+    require_data(bench)
+    bench.kind = _next(KINDS if len(bench.job.names) > 1 else KINDS[::2], bench.kind, step)
+    bench.pair = next(pair for pair in bench.pairs() if bench.pair[0] in pair)
+    return ""
+
+
+def reach_of(bench: Bench) -> tuple[float, float | None]:
+    """The cutoff and the width in force."""
+    view = bench.view()
+    if samples.is_read(bench.job, bench.pair) and (sample := bench.known_sample(view)) is not None:
+        return sample.cutoff, sample.width
+    points = view.context.inputs.variables[bench.pair[0]].coordinates
+    return view.options.reach(diagonal_of(points, bool(bench.job.settings.longlat)))
+
+
+def enter_intervals(bench: Bench) -> Dialog:
+    """The cutoff and the width."""
+    require_data(bench)
+    if bench.job.bounds:
+        raise NotAllowedError("cutoff, width: the command file has `bounds`, which override them")
+    settings = bench.job.settings
+    cutoff = yield from ask_real("cutoff", reach_of(bench)[0])
+    if not cutoff:
+        raise NotAllowedError("cutoff: it must be above 0")
+    proposed = cutoff / settings.intervals if settings.width is None else settings.width
+    width = yield from ask_real("width (0 for the cloud)", min(proposed, cutoff), cutoff)
+    follows = settings.width is None and width == proposed
+    job = bench.job.with_settings(cutoff=cutoff, width=None if follows else width)
+    samples.sample_options(job, False).upper_bounds(0)  # refuses too many intervals
+    bench.job = job
+    return ""
+
+
+def enter_direction(bench: Bench) -> Dialog:
+    """Angles and their tolerances."""
+    questions = [
+        ("azimuth", "alpha (clockwise from north)", 360),
+        ("horizontal_tolerance", "tol_hor (90 or more takes all)", 180),
+        ("dip", "beta (up from level)", 360),
+        ("vertical_tolerance", "tol_ver (90 or more takes all)", 180),
+    ]
+    changes = {}
+    for field, question, highest in questions[: 4 if 2 in bench.context.inputs.axes else 2]:
+        changes[field] = yield from ask_real(question, getattr(bench.job.settings, field), highest)
+    bench.job = bench.job.with_settings(**changes)
+    return ""
+
+
+def enter_model(bench: Bench) -> Dialog:
+    """In gstat's notation, term by term, or found by `auto`."""
+    require_data(bench)
+    model, pair = bench.job.models.get(bench.pair), bench.pair
+    text = yield Ask("model (or auto; Return for steps)", recall=model.text(exact) if model else "")
+
+    def automatic(progress: Progress) -> Model:
+        context = bench.view().watched(progress).context
+        context.job = context.job.with_variogram(pair, model=None, automatic=True)
+        find_models(context)
+        return context.job.models[pair]
+
+    if text.rstrip("; ") == "auto":
+        model = yield Work("fitting", automatic)
+    else:
+        model = parse_model(text) if text else (yield from _term_by_term(bench, model))
+    bench.job = bench.job.with_variogram(pair, model=model)
+    return ""
+
+
+def _term_by_term(bench: Bench, model: Model | None) -> Steps[Model | None]:
+    values = bench.context.inputs.variables[bench.pair[0]].values
+    variance = float(values.var()) if len(values) > 1 else 1.0
+    usual = Term(variance, "Sph", (reach_of(bench)[0] or 2) / 2)
+    waiting = list(model.terms if model else (Term(0, "Nug"), usual))
+    terms: list[Term] = []
+    while waiting:
+        terms += yield from _one_term(f"term {len(terms) + 1}", waiting.pop(0), usual.range)
+        if not waiting and (yield from confirm("add a term", False)):
+            waiting.append(usual)
+    return Model(tuple(terms)) if terms else None
+
+
+def _one_term(title: str, term: Term, usual_range: float) -> Steps[tuple[Term, ...]]:
+    sill = yield Ask(f"{title}, sill (@ fixes it)", "@" * term.fixed_sill + f"{term.sill:g}")
+    shape = yield Choose(f"{title}, type", (*SHAPES, _NO_TERM), term.shape)
+    if shape == _NO_TERM:
+        return ()
+    arguments = []
+    if SHAPES[shape].has_range:
+        reach = term.range if term.range or shape == term.shape else usual_range
+        reach = 1 if shape == "Pow" and reach > 2 else reach
+        arguments.append((yield Ask(f"{title}, range", "@" * term.fixed_range + f"{reach:g}")))
+        if SHAPES[shape].has_kappa:
+            arguments.append((yield Ask(f"{title}, shape parameter", f"{term.kappa:g}")))
+        before = ",".join(f"{a:g}" for a in term.anisotropy.arguments()) if term.anisotropy else ""
+        answer = yield Ask(f"{title}, anisotropy (angle,ratio)", before or "none")
+        arguments += [] if answer == "none" else answer.replace(",", " ").split()
+    return parse_model(f"{sill} {shape}({','.join(arguments)})").terms
+
+
+def _model_of(bench: Bench) -> Model:
+    if bench.pair not in bench.job.models:
+        raise NotSetError("variogram model: enter one first")
+    return bench.job.models[bench.pair]
+
+
+def choose_fit(bench: Bench, step: int) -> str:
+    """Go to the next fit method."""
+    _model_of(bench)
+    bench.fits[bench.pair] = (bench.fit + step) % len(FIT_METHODS)
+    return "Tab fits the model" if bench.fit else ""
+
+
+def toggle_ranges(bench: Bench) -> str:
+    """Fix all ranges, or free them if all are fixed."""
+    terms = _model_of(bench).terms
+    fixed = not all(term.fixed_range for term in terms if term.range)
+    model = Model(tuple(replace(t, fixed_range=fixed and bool(t.range)) for t in terms))
+    bench.job = bench.job.with_variogram(bench.pair, model=model)
+    return f"the ranges are {'fixed' if fixed else 'free'}"
+
+
+def toggle_numbers(bench: Bench) -> str:
+    """Pair counts on or off."""
+    bench.job = bench.job.with_settings(numbers=int(not bench.job.settings.numbers))
+    return f"pair counts are {'on' if bench.job.settings.numbers else 'off'}"
+
+
+def cycle_zero_distance(bench: Bench) -> str:
+    """Go to the next way with pairs at distance 0."""
+    choice = bench.job.settings.zero_distance % 3
+    bench.job = bench.job.with_settings(zero_distance=choice + 1)
+    return f"zero_dist = {choice + 1}: pairs at distance 0 {_ZERO_DISTANCE[choice]}"

@@ -1,0 +1,139 @@
+"""The eight items and the keys: what each shows, does and says for itself."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from gstat_py.workbench import deeds, editing
+from gstat_py.workbench.bench import Bench
+from gstat_py.workbench.dialogs import Dialog, Page
+
+_COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
+
+
+@dataclass(frozen=True)
+class Item:
+    """`choose` takes the bench, and 1 or −1 for the way to cycle."""
+
+    title: str
+    value: Callable[[Bench], str]
+    choose: Callable[[Bench, int], Dialog | str]
+    help: str
+
+
+def _intervals(bench: Bench) -> str:
+    cutoff, width = editing.reach_of(bench)
+    return f"{cutoff:g}, " + ("fixed bounds" if width is None else f"{width:g}")
+
+
+def _direction(bench: Bench) -> str:
+    d = bench.view().options.direction
+    if not d.restricts:
+        return "total"
+    text = f"{d.azimuth:g}d +/- {d.horizontal_tolerance:g} ({_COMPASS[round(d.azimuth / 45) % 8]})"
+    return text + f", dip {d.dip:g}d +/- {d.vertical_tolerance:g}" * (d.vertical_tolerance < 90)
+
+
+def _model(bench: Bench) -> str:
+    model = bench.job.models.get(bench.pair)
+    return "none" if model is None else model.text(bench.job.settings.real)
+
+
+ITEMS = (
+    Item(
+        "enter/modify data",
+        lambda bench: "",
+        lambda bench, step: editing.enter_data(bench),
+        "Read a variable from a table or a map. A known identifier changes that variable.",
+    ),
+    Item(
+        "choose variable",
+        lambda bench: bench.view().title,
+        editing.choose_variable,
+        "Go through the variables or, for a cross kind, through their pairs.",
+    ),
+    Item(
+        "calculate what",
+        lambda bench: bench.kind,
+        editing.choose_kind,
+        "Go through the kinds of sample variogram. The cross kinds need two variables.",
+    ),
+    Item(
+        "cutoff, width",
+        _intervals,
+        lambda bench, step: editing.enter_intervals(bench),
+        "The longest distance of a pair, and the width of an interval; 0 shows every pair.",
+    ),
+    Item(
+        "direction",
+        _direction,
+        lambda bench, step: editing.enter_direction(bench),
+        "Take only the pairs within a tolerance of a direction, in degrees.",
+    ),
+    Item(
+        "variogram model",
+        _model,
+        lambda bench, step: editing.enter_model(bench),
+        "Type a model, such as 0.1 Nug(0) + 0.6 Sph(900), or auto. Up recalls the present one.",
+    ),
+    Item(
+        "fit method",
+        lambda bench: editing.FIT_METHODS[bench.fit],
+        editing.choose_fit,
+        "How Tab fits this model. An @ before a sill or range keeps it as it is.",
+    ),
+    Item(
+        "show plot <Tab>",
+        lambda bench: "",
+        lambda bench, step: deeds.show_plot(bench),
+        "Fit the model, if a fit method is chosen, and renew the saved estimates and script.",
+    ),
+)
+
+
+@dataclass(frozen=True)
+class Key:
+    """One or more keys that do the same."""
+
+    names: tuple[str, ...]
+    act: Callable[[Bench], Dialog | str]
+    help: str
+
+
+def _list_keys(bench: Bench) -> Dialog:
+    rows = [
+        ("Down j, Up k", "move; Home, End, PgUp and PgDn go to the ends"),
+        ("Return Right l", "choose the item; Left and h cycle backward"),
+        ("Esc", "drop an entry, or stop a computation"),
+        ("?", "explain the item"),
+        *((" ".join(key.names), key.help) for key in KEYS if key.help),
+        ("r Ctrl-L", "redraw"),
+        ("x", "exit at once"),
+    ]
+    yield Page("\n".join(f"{names:>16}  {text}" for names, text in rows))
+    return ""
+
+
+KEYS = (
+    Key(("tab",), deeds.show_plot, "fit and plot"),
+    Key(("+", "space"), partial(editing.choose_variable, step=1), "the next variable"),
+    Key(("-",), partial(editing.choose_variable, step=-1), "the variable before"),
+    Key(("f",), editing.toggle_ranges, "fix or free all ranges"),
+    Key(("n", "N"), editing.toggle_numbers, "pair counts on or off"),
+    Key(("z", "Z"), editing.cycle_zero_distance, "what to do with pairs at distance 0"),
+    Key(("c",), deeds.save_commands, "save a command file that resumes this work"),
+    Key(("e",), deeds.save_estimates, "save the estimates, now and at each Tab"),
+    Key(("g",), deeds.save_script, "save a gnuplot script, now and at each Tab"),
+    Key(("p",), partial(deeds.save_picture, extension=".png"), "save the plot: .png, .pdf, .svg"),
+    Key(("P",), partial(deeds.save_picture, extension=".eps"), "save it as .eps"),
+    Key(("G",), partial(deeds.save_picture, extension=".gif"), "save it as .gif"),
+    Key(("L", "E"), partial(deeds.save_picture, extension=".tex"), "save it as a LaTeX picture"),
+    Key(("J", "&"), lambda bench: "there is no jgraph output; P saves the plot as .eps", ""),
+    Key(("w", "W"), lambda bench: "the plot has no window of its own; p saves it to compare", ""),
+    Key(("s", "S"), deeds.show_file, "show the estimates, or a file"),
+    Key(("!",), deeds.run_shell, "run a shell command"),
+    Key(("H",), _list_keys, ""),
+    Key(("q", "Q"), deeds.leave, "quit, with an offer to save"),
+)
