@@ -1,1 +1,71 @@
-"""Variograms, kriging and simulation."""
+"""Variograms, kriging and simulation: a clone of gstat 2.5.
+
+The names here are the public API. Each is imported on first use, so that the program starts fast.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from gstat_py.version import VERSION
+
+if TYPE_CHECKING:
+    from gstat_py.api.jobs import run as run, run_text as run_text
+    from gstat_py.api.observations import (
+        Observations as Observations,
+        repeated_sites as repeated_sites,
+    )
+    from gstat_py.api.pictures import plot as plot
+    from gstat_py.api.prediction import (
+        CrossValidation as CrossValidation,
+        Prediction as Prediction,
+        cross_validate as cross_validate,
+        idw as idw,
+        krige as krige,
+        trend as trend,
+    )
+    from gstat_py.api.simulation import Simulation as Simulation, simulate as simulate
+    from gstat_py.api.variograms import (
+        fit as fit,
+        fit_lmc as fit_lmc,
+        fit_reml as fit_reml,
+        sample_variogram as sample_variogram,
+    )
+    from gstat_py.errors import GstatError as GstatError
+    from gstat_py.formats.grids.grid import Geometry as Geometry
+    from gstat_py.interpreter.results import Results as Results
+    from gstat_py.language.values import parse_model as parse_model
+    from gstat_py.models.model import Anisotropy as Anisotropy, Model as Model, Term as Term
+    from gstat_py.prediction.variables import Neighbourhood as Neighbourhood
+    from gstat_py.variogram.fit import Fit as Fit
+    from gstat_py.variogram.table import Direction as Direction, SampleVariogram as SampleVariogram
+
+_NAMES = {
+    "api.jobs": "run run_text",
+    "api.observations": "Observations repeated_sites",
+    "api.pictures": "plot",
+    "api.prediction": "CrossValidation Prediction cross_validate idw krige trend",
+    "api.simulation": "Simulation simulate",
+    "api.variograms": "fit fit_lmc fit_reml sample_variogram",
+    "errors": "GstatError",
+    "formats.grids.grid": "Geometry",
+    "interpreter.results": "Results",
+    "language.values": "parse_model",
+    "models.model": "Anisotropy Model Term",
+    "prediction.variables": "Neighbourhood",
+    "variogram.fit": "Fit",
+    "variogram.table": "Direction SampleVariogram",
+}
+_HOMES = {name: module for module, names in _NAMES.items() for name in names.split()}
+
+__version__ = VERSION
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,1 +1,1 @@
-"""The Python API."""
+"""The Python API: thin functions that check arrays, and call what the interpreter calls."""

@@ -1,0 +1,60 @@
+"""Command files, run from Python."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+
+from gstat_py.api.observations import runner_with
+from gstat_py.interpreter.results import Results
+from gstat_py.interpreter.session import Session
+from gstat_py.language.parser import parse
+from gstat_py.running import Runner
+from gstat_py.simulation.options import MOST_REALISATIONS
+
+
+def _quietly(start: Callable[[Session], Results], secure: bool, runner: Runner) -> Results:
+    said: list[str] = []
+    session = Session(
+        said.append,
+        lambda warning: None,
+        runner,
+        lambda content: said.append(content.decode("utf-8", "replace")),
+        secure=secure,
+        keep=MOST_REALISATIONS,
+    )
+    results = start(session)
+    results.report = "".join(said)
+    return results
+
+
+def run(
+    file: str | os.PathLike[str],
+    *,
+    secure: bool = False,
+    threads: int | None = None,
+    scheduler: str | None = None,
+) -> Results:
+    """Run a command file: write the outputs that it names, and return all results.
+
+    The start-up file is not read. What the program would print is in the result's `report`. A
+    command file can run shell commands, unless `secure` is true.
+    """
+    runner = runner_with(threads, scheduler)
+    return _quietly(lambda session: session.run_file(os.fspath(file)), secure, runner)
+
+
+def run_text(
+    commands: str, *, secure: bool = False, threads: int | None = None, scheduler: str | None = None
+) -> Results:
+    """As `run`, for the text of a command file.
+
+    >>> results = run_text("data(a); variogram(a): 1 Nug() + 2 Sph(30); method: semivariogram;")
+    >>> print(results.models["a", "a"])
+    1 Nug(0) + 2 Sph(30)
+    """
+
+    def start(session: Session) -> Results:
+        return session.run(lambda files: parse(commands, "commands", files))
+
+    return _quietly(start, secure, runner_with(threads, scheduler))
