@@ -153,6 +153,16 @@ class SingularError(GstatError):
     exit_code, prefix = 20, "matrix library error: singular matrix "
 
 
+def unexpected(error: Exception) -> GstatError:
+    """What to tell the user of an error that is not one of ours."""
+    if isinstance(error, MemoryError):
+        return TooLargeError("the job does not fit; use max=, larger cells or a lower nsim")
+    return GstatError(
+        f"a fault in gstat-py itself ({type(error).__name__}: {error}); please report it, with "
+        "what GSTAT_PY_TRACEBACK=1 prints"
+    )
+
+
 @contextmanager
 def located(place: Place | None) -> Iterator[None]:
     """Give `place` to errors raised inside that have none of their own."""

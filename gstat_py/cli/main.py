@@ -14,7 +14,7 @@ from typing import NoReturn
 import click
 
 from gstat_py.cli import console
-from gstat_py.errors import ArgumentError, GstatError, TooLargeError, WriteError
+from gstat_py.errors import ArgumentError, GstatError, WriteError, unexpected
 
 INTERRUPTED, BROKEN_PIPE = 130, 141
 
@@ -50,8 +50,6 @@ def main(arguments: Sequence[str]) -> int:
         )
     except GstatError as error:
         problem = error
-    except MemoryError:
-        problem = TooLargeError("the job does not fit; use max=, larger cells or a lower nsim")
     except (KeyboardInterrupt, click.Abort):
         console.tell(f"{console.PROGRAM}: interrupted")
         return INTERRUPTED
@@ -60,12 +58,9 @@ def main(arguments: Sequence[str]) -> int:
     except OSError as error:
         problem = WriteError(f"'{error.filename or '-'}': {error.strerror or error}")
     except Exception as error:
-        if os.environ.get("GSTAT_PY_TRACEBACK"):
+        if os.environ.get("GSTAT_PY_TRACEBACK") and not isinstance(error, MemoryError):
             raise
-        problem = GstatError(
-            f"a fault in gstat-py itself ({type(error).__name__}: {error}); please report it, with "
-            "what GSTAT_PY_TRACEBACK=1 prints"
-        )
+        problem = unexpected(error)
     console.tell(f"{console.PROGRAM}: {problem}")
     return problem.exit_code
 

@@ -23,7 +23,8 @@ _NOTICES = {
         "It is an independent clone of gstat, which Edzer Pebesma wrote."
     ),
     "warranty": (
-        "gstat-py comes with no warranty, not even of merchantability or of fitness for a purpose.\n"
+        "gstat-py comes with no warranty, not even of merchantability or of fitness for "
+        "a purpose.\n"
         "Sections 11 and 12 of the GNU General Public License, version 2, give the terms."
     ),
 }
@@ -121,7 +122,8 @@ def _spelt_out(arguments: list[str]) -> list[str]:
     """The arguments, with unique prefixes of long options written in full."""
     options = [p for p in command.params if isinstance(p, click.Option)]
     takes_value = {name: not option.is_flag for option in options for name in option.opts}
-    spelt, rest = [], iter(arguments)
+    spelt: list[str] = []
+    rest = iter(arguments)
     for argument in rest:
         name, equals, value = argument.partition("=")
         value_follows = False

@@ -119,7 +119,7 @@ def _locate(
 
 
 def _first_record(rows: list[list[str]], request: Request) -> int:
-    """The first row with a number in a used column; 0 if there is none, so that words are errors."""
+    """The first row with a number in a used column; else 0, so that words are errors."""
     used = [column - 1 for column in request.numeric if isinstance(column, int)]
     named = {c.strip().casefold() for c in request.numeric + request.textual if isinstance(c, str)}
     if named:

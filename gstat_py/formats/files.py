@@ -1,4 +1,4 @@
-"""The files of one job: special names, secure mode, and outputs that land together or not at all."""
+"""The files of one job: special names, secure mode, and outputs that all land or none."""
 
 from __future__ import annotations
 
@@ -87,6 +87,12 @@ class Files:
             found = path.stat()
             self._inputs[found.st_dev, found.st_ino] = str(path)
 
+    def protect_names(self, names: Iterable[str]) -> None:
+        """Note inputs by their names, wherever they may be."""
+        for name in names:
+            for path in () if is_special(name) else self.candidates(name):
+                self.protect(path)
+
     def read_bytes(self, name: str) -> bytes:
         """The content of a file, of standard input, or of a pipe."""
         if name.startswith(">"):
@@ -167,11 +173,13 @@ class Files:
     def _refuse_loss(self, name: str, path: Path, purpose: str) -> None:
         if os.path.isfile(path) and ((found := path.stat()).st_dev, found.st_ino) in self._inputs:
             raise NotAllowedError(
-                f"output {quoted(name)}: it would overwrite an input of this job; choose another name"
+                f"output {quoted(name)}: it would overwrite an input of this job; choose "
+                "another name"
             )
         if purpose and (other := self._claimed.setdefault(str(path), purpose)) != purpose:
             raise NotAllowedError(
-                f"output {quoted(name)}: both {other} and {purpose} would go there; give each its own name"
+                f"output {quoted(name)}: both {other} and {purpose} would go there; give each "
+                "its own name"
             )
 
     def write(self, name: str, chunks: Iterable[bytes | str]) -> None:
@@ -192,7 +200,7 @@ class Files:
                 file.writelines(encoded)
 
     def commit(self) -> None:
-        """Put all outputs in place; pipes first, since they are the ones that may still go wrong."""
+        """Put all outputs in place; pipes first, since they may still go wrong."""
         for name, staged in sorted(self._staged.values(), key=lambda entry: entry[0][0] != "|"):
             with _writing(name):
                 if name.startswith("|"):

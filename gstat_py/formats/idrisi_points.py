@@ -19,7 +19,7 @@ _BINARY_HEADER = 261
 
 
 def find_points(path: Path, files: Files) -> Array | None:
-    """(n, 3): value, x and y, if this name, with or without its extension, is such a pair of files."""
+    """(n, 3): value, x and y, if the name, with or without extension, is such a pair of files."""
     for extensions in _EXTENSIONS:
         for stem in dict.fromkeys([str(path), *(str(path).removesuffix(e) for e in extensions)]):
             header, body = (Path(stem + extension) for extension in extensions)

@@ -28,10 +28,8 @@ def read_polylines(text: str, name: str) -> list[Array]:
     for place, words in rows:
         if export and read_integer(words[0], place) < 0:
             break
-        count, numbers = (
-            read_integer(words[-1 if export else 0], place, "; the number of points is due"),
-            [],
-        )
+        count = read_integer(words[-1 if export else 0], place, "; the number of points is due")
+        numbers: list[float] = []
         while len(numbers) < 2 * count:
             place, words = next(rows, (place, []))
             if not words or len(words) % 2 or len(numbers) + len(words) > 2 * count:

@@ -140,13 +140,15 @@ def _check_widths(split: Split, name: str, geoeas: bool) -> None:
                     f"{quoted(word)}: start a line of text with #", Place(name, line)
                 )
             raise ReadError(
-                f"{quoted(name)}: this record has {len(row)} fields, and column {needed} is needed; "
+                f"{quoted(name)}: this record has {len(row)} fields, and column "
+                f"{needed} is needed; "
                 "check the column numbers, and write NA for a missing value",
                 Place(name, line),
             )
         if most is not None and any(row[most:]):
             raise NotRealError(
-                f"{quoted(split.delimiter.join(row))}: it has more fields than the header has names; "
+                f"{quoted(split.delimiter.join(row))}: it has more fields than the "
+                "header has names; "
                 "is there a decimal comma, a thousands separator or an unquoted text in it?",
                 Place(name, line),
             )
@@ -172,7 +174,7 @@ def _numbers(
     suspect = ~np.isfinite(out)
     if key in request.whole:
         suspect |= out != np.round(out)
-    for k in np.flatnonzero(suspect):
+    for k in np.flatnonzero(suspect).tolist():
         word = words[k]
         if request.is_missing(word, bool(split.delimiter)):
             continue

@@ -23,10 +23,11 @@ _DIRECTION = re.compile(rf"#alpha <x,y>: {_N}d \+/- {_N}; beta <alpha,z>: {_N}d 
 def variogram_text(
     sample: SampleVariogram, commands: str, values: Sequence[Array]
 ) -> Iterator[str]:
-    """The file. `commands` are the data commands, and `values` those of the one or two variables."""
+    """The file, with the data `commands` and the `values` of the one or two variables."""
     d, kind = sample.direction, sample.kind.removeprefix("pseudo ")
     moments = [
-        f"[{k}] mean: {v.mean() if len(v) else np.nan:g} variance: {v.var(ddof=1) if len(v) > 1 else np.nan:g}"
+        f"[{k}] mean: {v.mean() if len(v) else np.nan:g} variance: "
+        f"{v.var(ddof=1) if len(v) > 1 else np.nan:g}"
         for k, v in enumerate(values, 1)
     ]
     direction = (
@@ -60,7 +61,7 @@ def variogram_text(
 
 
 def read_variogram(text: str, name: str, kind: str, direction: Direction) -> SampleVariogram:
-    """A table read back; the job says of what kind it is. The file's own direction is the default."""
+    """A table read back. The job says what kind it is, and may override its direction."""
     lines = split_lines(text)
     comments = "\n".join(line for line in lines if line.startswith("#"))
     cloud = bool(re.search(r"^# *i +j distance .*cloud", comments, re.MULTILINE))

@@ -110,7 +110,8 @@ def _covariates(job: Job, inputs: Inputs, plan: Plan) -> None:
         head, data = ("data()", job.locations) if plan.where == "points" else ("area", job.area)
         if data and len(data.covariate_columns) != needed:
             raise NotAllowedError(
-                f"X: the variables have {needed} columns among their base functions, and {head} has "
+                f"X: the variables have {needed} columns among their base functions, "
+                f"and {head} has "
                 f"{len(data.covariate_columns)}; give it one for each, in the same order",
                 data.place("terms"),
             )

@@ -116,7 +116,8 @@ def _variable(name: str, data: Data, records: Records, axes: Axes) -> Variable:
     trend = _trend(name, data, records.axes if records.file else axes)
     if data.coefficients is not None and len(data.coefficients) != len(trend):
         raise NotAllowedError(
-            f"b: {name} has {len(trend)} base functions ({', '.join(f.name for f in trend)}), so it "
+            f"b: {name} has {len(trend)} base functions "
+            f"({', '.join(f.name for f in trend)}), so it "
             f"needs that many coefficients, not {len(data.coefficients)}",
             data.place("coefficients"),
         )

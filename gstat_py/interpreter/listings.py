@@ -22,14 +22,12 @@ def list_job(context: Context) -> None:
 
 
 def _settings(context: Context) -> Iterator[str]:
+    settings = context.job.with_settings(seed=context.stream.seed).settings
     for option in options_of(Settings):
-        value = (
-            context.stream.seed
-            if option.field == "seed"
-            else getattr(context.job.settings, option.field)
-        )
+        value = getattr(settings, option.field)
         if option.help:
-            yield f"{option.name} = {'(unset)' if value is None else f'{value:g}' if isinstance(value, float) else value}"
+            shown = f"{value:g}" if isinstance(value, float) else value
+            yield f"{option.name} = {'(unset)' if value is None else shown}"
     yield from (f"read: {name}" for name in context.job.input_names)
 
 

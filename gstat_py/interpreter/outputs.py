@@ -124,7 +124,8 @@ def named_maps(context: Context) -> dict[tuple[int, ...], str]:
     maps.update(job.covariance_maps.items())
     if not maps and not context.keep:
         context.reporter.warn(
-            f"no output map is named, so nothing is computed; add predictions({job.names[0]}): 'FILE';"
+            "no output map is named, so nothing is computed; add "
+            f"predictions({job.names[0]}): 'FILE';"
         )
     return maps
 

@@ -17,7 +17,7 @@ from gstat_py.plots.figures import Field, Space
 from gstat_py.plots.gnuplot import Style
 
 Panel = Callable[[Any], None]
-MOST_REALISATIONS, _MOST_PANELS = 4, 36
+REALISATIONS_SHOWN, _MOST_PANELS = 4, 36
 _SECOND_COLUMN = {  # of the methods whose second column is no variance
     "nr": ("number of neighbours", "sectors with neighbours"),
     "distance": ("distance to the nearest", "distance to the farthest"),
@@ -41,8 +41,8 @@ class Picture:
         """Check that it can be written."""
         saving.claim_figure(self.name, files)
 
-    def write(self, results: Results, files: Files) -> None:
-        """Draw the results."""
+    def write(self, results: Results, files: Files) -> bool:
+        """Draw the results, and say whether there were any."""
         panels = [
             *_fields(results),
             *_realisations(results),
@@ -50,8 +50,7 @@ class Picture:
             *_variograms(results),
         ]
         if not panels:
-            files.warn("the job has no results to draw, so no picture is written")
-            return
+            return False
         if len(panels) > _MOST_PANELS:
             files.warn(f"the picture shows the first {_MOST_PANELS} of {len(panels)} panels")
         count = min(len(panels), _MOST_PANELS)
@@ -60,6 +59,7 @@ class Picture:
         with saving.figure_file(self.name, files, figures.size_for(rows, columns)) as figure:
             for number, panel in enumerate(panels[:count], 1):
                 panel(figure.add_subplot(rows, columns, number))
+        return True
 
 
 def _space(results: Results) -> Space:
@@ -100,7 +100,7 @@ def _fields(results: Results) -> Iterator[Panel]:
 
 def _realisations(results: Results) -> Iterator[Panel]:
     for name, drawn in results.realisations.items():
-        label, shown = _label(results, name), drawn[:MOST_REALISATIONS]
+        label, shown = _label(results, name), drawn[:REALISATIONS_SHOWN]
         for number, values in enumerate(shown):
             yield _field(
                 results,

@@ -30,7 +30,9 @@ def _all_keys(context: Context) -> list[Key]:
 
 
 def _column(estimates: Estimates, key: Key) -> Array:
-    return (estimates.predictions if len(key) == 1 else estimates.covariances)[:, *key]
+    if len(key) == 1:
+        return estimates.predictions[:, key[0]]
+    return estimates.covariances[:, key[0], key[1]]
 
 
 def _keep(context: Context, key: Key, values: Array) -> None:
@@ -55,7 +57,8 @@ def predict_on_mask(context: Context) -> None:
     )
     predictor = make_predictor(context, problem, variances=any(len(key) > 1 for key in keys))
     inspect_targets(context, problem, targets)
-    maps, warnings = {key: outputs.empty_map(context) for key in sorted(keys)}, {}
+    maps = {key: outputs.empty_map(context) for key in sorted(keys)}
+    warnings: dict[str, str] = {}
     for rows, estimates in predict_tiles(predictor, targets, context.runner):
         with np.errstate(over="ignore"):
             for key, values in maps.items():
@@ -73,7 +76,7 @@ def predict_on_mask(context: Context) -> None:
 
 def predict_at_points(context: Context) -> None:
     """A table with a row for each location."""
-    source, problem = source_records(context), context.problem()
+    problem, source = context.problem(), source_records(context)
     targets, predictor = point_targets(context, source), make_predictor(context, problem)
     inspect_targets(context, problem, targets)
     _finish_table(context, predict_all(predictor, targets, context.runner))

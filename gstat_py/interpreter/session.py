@@ -12,6 +12,7 @@ from pathlib import Path
 from gstat_py.errors import GstatError, InputOutputError
 from gstat_py.formats.files import Files, is_special, write_stdout
 from gstat_py.interpreter import steps
+from gstat_py.interpreter.automatic import find_models
 from gstat_py.interpreter.context import Context
 from gstat_py.interpreter.picture import Picture
 from gstat_py.interpreter.reporter import Reporter
@@ -75,9 +76,7 @@ class Session:
 
     def _carry_out(self, job: Job, files: Files, reporter: Reporter) -> Results:
         settings = job.settings
-        for name in job.input_names:
-            for path in () if is_special(name) else files.candidates(name):
-                files.protect(path)
+        files.protect_names(job.input_names)
         reporter.level = self.level = settings.debug
         reporter.logging = settings.log_file is not None
         reporter.say(f"gstat-py {VERSION}")
@@ -87,6 +86,7 @@ class Session:
             context.claim(settings.log_file, "the log")
         interactive = context.plan.method == "ui" and not self.check_only
         if interactive and self.screen is not None and (job.names or job.method):
+            find_models(context)
             self.screen(context)
         elif interactive and job.method:
             raise InputOutputError(
@@ -104,8 +104,8 @@ class Session:
             self.picture.claim(context.files)
         if not self.check_only:
             steps.compute(context)
-            if self.picture:
-                self.picture.write(context.results, context.files)
+            if self.picture and not self.picture.write(context.results, context.files):
+                context.reporter.warn("the job has no results to draw, so no picture is written")
 
     @contextmanager
     def _logged(

@@ -61,7 +61,8 @@ def _draw(
     if context.job.settings.hypercube and not options.indicator and options.realisations > 1:
         if options.realisations <= _FEW_FOR_HYPERCUBE:
             context.reporter.warn(
-                "with so few realisations, Latin hypercube sampling disturbs the spatial correlation"
+                "with so few realisations, Latin hypercube sampling disturbs the "
+                "spatial correlation"
             )
         stream = context.stream if context.job.settings.hypercube == 1 else None
         with located(context.job.places.get("marginals")):
@@ -133,7 +134,7 @@ def simulate_at_points(context: Context) -> None:
     context.results.coordinates = source.coordinates
     context.results.realisations = {name: table.T for name, table in values.items()}
     if context.job.settings.realisations > 1:
-        _write_realisations(context, source, values, (drawn.slots >= 0).any(axis=1))
+        _write_realisations(context, source, values, drawn.slots.max(axis=1) >= 0)
         return
     estimates = Estimates.missing(len(source), len(fields))
     estimates.predictions[:] = np.hstack(list(values.values()))
@@ -153,6 +154,9 @@ def _write_realisations(
         columns += [
             OutputColumn(f"{stem}sim#{r}", column, real) for r, column in enumerate(table[rows].T)
         ]
-    title = f"#{'stratified' if stratified else 'multiple'} simulation results (seed {context.stream.seed})"
+    title = (
+        f"#{'stratified' if stratified else 'multiple'} simulation results (seed "
+        f"{context.stream.seed})"
+    )
     header = geoeas_header(title, [column.name for column in columns])
     outputs.write_columns(context, header if source.kind == GEOEAS else "", columns)

@@ -55,7 +55,8 @@ def mask_targets(context: Context) -> MaskTargets:
         cells = cells[~np.isnan(grid.values.ravel()[cells])]
     if len(cells) < count:
         warn(
-            f"{count - len(cells)} cells are missing in a mask of a base function, and get no result"
+            f"{count - len(cells)} cells are missing in a mask of a base function, and "
+            "get no result"
         )
     if 2 in inputs.axes and job.settings.map_height is None:
         warn("the data have z, and zmap is not set: the mask is taken to lie at z = 0")
@@ -79,7 +80,8 @@ def _warn_if_apart(context: Context, geometry: Geometry) -> None:
     ):
         context.reporter.warn(
             f"the data (x {left:g} to {right:g}, y {bottom:g} to {top:g}) lie wholly off the mask "
-            f"(x {geometry.left:g} to {geometry.right:g}, y {geometry.bottom:g} to {geometry.top:g}); "
+            f"(x {geometry.left:g} to {geometry.right:g}, y {geometry.bottom:g} to "
+            f"{geometry.top:g}); "
             "check that x and y are not swapped, and that both have the same coordinate system"
         )
 
@@ -92,11 +94,12 @@ def source_records(context: Context) -> Records:
     if context.plan.where != "area" or inputs.area is None:
         return inputs.records[0]
     area = inputs.area
+    weights = np.ones(len(area)) if area.variances is None else area.variances
     return replace(
         area[np.zeros(1, int)],
         file="",
         coordinates=area.coordinates.mean(axis=0, keepdims=True),
-        covariates=np.average(area.covariates, axis=0, weights=area.variances)[None],
+        covariates=(weights @ area.covariates / weights.sum())[None],
         values=None,
         labels=None,
     )

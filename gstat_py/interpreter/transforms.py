@@ -38,11 +38,11 @@ def _check_numbers(records: Records) -> None:
         message = f"V: {records.variances[wrong[0]]:g} is not above 0; correct it, or leave out V="
         raise NotAllowedError(message, records.place(wrong[0]))
     for column in (records.coordinates, records.covariates, records.values, records.variances):
-        if column is not None and (wrong := np.argwhere(abs(column) > LARGEST_NUMBER)).size:
+        if column is not None and (huge := np.argwhere(abs(column) > LARGEST_NUMBER)).size:
             raise RangeError(
-                f"{column[tuple(wrong[0])]:g} is beyond {LARGEST_NUMBER:g}; if it stands for a "
+                f"{column[tuple(huge[0])]:g} is beyond {LARGEST_NUMBER:g}; if it stands for a "
                 "missing value, say so with mv=",
-                records.place(wrong[0, 0]),
+                records.place(huge[0, 0]),
             )
 
 

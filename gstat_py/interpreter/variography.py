@@ -21,7 +21,8 @@ def _pairs(context: Context) -> list[Pair]:
 
 def destinations(context: Context) -> dict[Pair, str | None]:
     """Where each sample variogram that is due goes; None if it is read, or only kept."""
-    job, found = context.job, {}
+    job = context.job
+    found: dict[Pair, str | None] = {}
     unnamed = job.settings.output is None and not any(v.files for v in job.variograms.values())
     for pair in _pairs(context):
         file = samples.file_of(job, pair)

@@ -93,7 +93,7 @@ class Stretch(NamedTuple):
     """T consecutive nodes of the path, with all that does not depend on the values drawn."""
 
     slots: Array  # (T, m) each variable's row in the table of residuals; −1 if it has none here
-    index: Array  # (T, m, width) the rows of its neighbours
+    neighbours: Array  # (T, m, width) their rows
     weights: Array  # (T, m, width)
     counts: Array  # (T, m)
     factors: Array  # (T, m, m) the Cholesky factor of the error covariance, zero where fixed
@@ -110,7 +110,7 @@ def _condition(stretch: Stretch, t: int, residuals: Array) -> None:
             for r in range(len(own)):
                 own[r] = 0.0
             for j in range(stretch.counts[t, a]):
-                weight, other = stretch.weights[t, a, j], residuals[stretch.index[t, a, j]]
+                weight, other = stretch.weights[t, a, j], residuals[stretch.neighbours[t, a, j]]
                 for r in range(len(own)):
                     own[r] += weight * other[r]
 

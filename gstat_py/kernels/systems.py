@@ -27,7 +27,7 @@ class Systems(NamedTuple):
     """The systems of T targets."""
 
     points: Array  # (N, 5): x, y, z, the covariance with itself, the value
-    index: Array  # (T, width) the neighbours, one kind after the other
+    neighbours: Array  # (T, width) one kind after the other
     counts: Array  # (T, kinds)
     targets: Array  # (T, 3)
     basis: Array  # (T, p, width)
@@ -201,7 +201,7 @@ def _factor(matrix: Array, pivots: Array, eliminated: int, rows: int) -> None:
 
 @inlined
 def _largest_loss(pivots: Array, n: int) -> Lanes:
-    """The largest ratio of a diagonal element of C to its pivot; infinite if one is not positive."""
+    """The largest ratio of a diagonal element of C to its pivot; infinite if a pivot is ≤ 0."""
     worst = splat(1.0)
     for at in range(0, n * LANES, LANES):
         pivot, diagonal = load(pivots, at), load(pivots, 2 * pivots.shape[1] + at)

@@ -253,7 +253,8 @@ class Data:
         "X",
         TERMS,
         (),
-        "base functions, joined by `&`: columns, monomials such as `x2y`, and a leading -1 for no intercept",
+        "base functions, joined by `&`: columns, monomials such as `x2y`, and a leading -1 for "
+        "no intercept",
     )
     degree: int = _option("d", Kind("integer", 0, 3), 0, "add all monomials up to this degree")
     coefficients: tuple[float, ...] | None = _option(

@@ -15,7 +15,7 @@ from gstat_py.language import options
 from gstat_py.language.data_options import with_options
 from gstat_py.language.job import Job, updated
 from gstat_py.language.options import Data, Settings
-from gstat_py.language.syntax import Source
+from gstat_py.language.syntax import Source, is_word
 from gstat_py.language.values import Values
 
 LONGEST_NAME = 40
@@ -30,6 +30,11 @@ def parse(text: str, name: str, files: Files, start: Job | None = None) -> Job:
     for command in source.parse().children:
         getattr(builder, command.data)(*command.children)
     return builder.job
+
+
+def is_identifier(text: str) -> bool:
+    """Whether a text can name a variable."""
+    return len(text) <= LONGEST_NAME and is_word(text)
 
 
 class _Builder:

@@ -26,6 +26,11 @@ def _parser() -> Lark:
     return Lark(grammar, parser="lalr", start=["start", "model"], maybe_placeholders=True)
 
 
+def is_word(text: str) -> bool:
+    """Whether a text is one word of the language."""
+    return bool(re.fullmatch(_parser().get_terminal("WORD").pattern.to_regexp(), text))
+
+
 class Source:
     """A text in the command language, and its name in messages."""
 

@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from lark import Token, Tree
+from lark import Token
 
 from gstat_py.errors import CommandError, NotAllowedError, RangeError, did_you_mean, located, quoted
 from gstat_py.formats.files import Files
@@ -86,9 +86,7 @@ class Values:
         """A variogram model."""
         return Model(tuple(self._term(*term.children) for term in tree.children))
 
-    def _term(
-        self, sign: Any, before: Any, number: Token, after: Any, shape: Tree[Any] | None
-    ) -> Term:
+    def _term(self, sign: Any, before: Any, number: Token, after: Any, shape: Any) -> Term:
         sill = self.real(number, "a sill") * (-1 if sign == "-" else 1)
         if shape is None:
             return Term(sill, "Int", fixed_sill=bool(before or after))
@@ -100,7 +98,8 @@ class Values:
         reach, *rest = [self.real(token, name) for token in tokens] or [0.0]
         if len(rest) not in (0, 1, 2, 3, 5, 6):
             raise CommandError(
-                f"{name} takes a range, then perhaps a shape parameter, then perhaps 2 or 5 numbers "
+                f"{name} takes a range, then perhaps a shape parameter, then perhaps 2 "
+                "or 5 numbers "
                 "for anisotropy",
                 self.place(word),
             )

@@ -102,14 +102,16 @@ def _other_commands(job: Job) -> Iterator[str]:
     for number, file in job.prediction_maps.items():
         yield f"predictions({job.names[number]}): {string(file)};"
     for (a, b), file in job.covariance_maps.items():
-        yield f"{'variances' if a == b else 'covariances'}({job.pair_name((a, b))}): {string(file)};"
+        yield (
+            f"{'variances' if a == b else 'covariances'}({job.pair_name((a, b))}): {string(file)};"
+        )
     if job.method:
         yield f"method: {job.method};"
     yield from setting_commands(job.settings)
 
 
 def _changed(table: Data | Settings) -> Iterator[tuple[Option, Any]]:
-    for option in options.options_of(type(table)):
+    for option in options.options_of(Data if isinstance(table, Data) else Settings):
         if (value := getattr(table, option.field)) != option.default:
             yield option, value
 

@@ -172,7 +172,8 @@ def draw_agreement(panel: Any, validation: Validation, name: str) -> None:
     )
     _title(
         panel,
-        f"cross validation of {name}\nRMSE {v.rmse:.4g}, mean error {v.mean_error:.2g}, r = {v.correlation:.3f}",
+        f"cross validation of {name}\nRMSE {v.rmse:.4g}, mean error {v.mean_error:.2g}, r = "
+        f"{v.correlation:.3f}",
     )
 
 

@@ -97,7 +97,10 @@ class WeightScript:
 
     def block(self, target: Array, used: Sequence[Weighted], unused: Array) -> str:
         """`unused` are the other observations of the first variable."""
-        head = f"# at location ({target[0]:g}, {target[1]:g}):\nreset; set size ratio -1; set key outside\n"
+        head = (
+            f"# at location ({target[0]:g}, {target[1]:g}):\nreset; set size ratio -1; set "
+            "key outside\n"
+        )
         here = _rows(target[:1], target[1:2])
         if self.classes > 1:
             return head + self._by_size(used[0], unused) + here + "\n"
@@ -112,7 +115,8 @@ class WeightScript:
         )
         listed = [k for k in range(self.lowest, self.highest + 1) if k]
         entries = [
-            f"'-' title '[{(k - np.sign(k)) / n:g} - {k / n:g}]' lt {2 if k < 0 else 1} pt 1 ps {abs(k)}"
+            f"'-' title '[{(k - np.sign(k)) / n:g} - {k / n:g}]' lt {2 if k < 0 else 1} pt "
+            f"1 ps {abs(k)}"
             for k in listed
         ]
         entries += ["'-' title 'not considered' lt 0 pt 2 ps 1", "'-' title 's_0' lt 3 pt 3 ps 1"]
@@ -135,4 +139,7 @@ def model_script(model: Model) -> str:
     """A script that plots a model alone, out to three times its longest range."""
     distances = np.linspace(1e-6, 3, 301) * (max(term.range for term in model.terms) or 1)
     head = "set termoption noenhanced\nset xlabel 'distance'\nset ylabel 'semivariance'\n"
-    return f"{head}plot '-' title {text(str(model))} with lines\n{_rows(distances, model.semivariance(distances))}"
+    return (
+        f"{head}plot '-' title {text(str(model))} with lines\n"
+        f"{_rows(distances, model.semivariance(distances))}"
+    )

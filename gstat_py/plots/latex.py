@@ -36,7 +36,10 @@ def variogram_picture(
     def put(place: str, anchor: str, words: str) -> str:
         return f"\\put{place}{{\\makebox(0,0)[{anchor}]{{{_text(words)}}}}}\n"
 
-    yield f"\\setlength{{\\unitlength}}{{1pt}}\n\\begin{{picture}}({_WIDTH + 50},{_HEIGHT + 55})(-50,-30)\n"
+    yield (
+        f"\\setlength{{\\unitlength}}{{1pt}}\n"
+        f"\\begin{{picture}}({_WIDTH + 50},{_HEIGHT + 55})(-50,-30)\n"
+    )
     yield f"\\put(0,0){{\\framebox({_WIDTH},{_HEIGHT}){{}}}}\n"
     yield put(f"({_WIDTH // 2},-18)", "t", "distance") + put(
         f"(0,{_HEIGHT + 5})", "bl", f"{sample.quantity} of {title}"

@@ -13,8 +13,10 @@ ANCHORS = {
     1: "00ff00 ff0000",
     2: "ff0000 00ff00",
     3: "ff00ff 0000ff 00ffff 00ff00 ffff00 ff0000",
-    4: "000066 0000a3 0000e1 1900ff 4900ff 7a00ff aa16e8 db35c9 ff54aa ff738b ff926c ffb14d ffd02e ffef0f ffff5f",
-    5: "197f00 339900 59ad00 7fbf00 99cc00 b2d800 d8ed00 f2ff00 fad600 ffbf00 ffa800 ff7f00 ff6600 ff5400 ff0000",
+    4: "000066 0000a3 0000e1 1900ff 4900ff 7a00ff aa16e8 db35c9 ff54aa ff738b ff926c ffb14d "
+    "ffd02e ffef0f ffff5f",
+    5: "197f00 339900 59ad00 7fbf00 99cc00 b2d800 d8ed00 f2ff00 fad600 ffbf00 ffa800 ff7f00 "
+    "ff6600 ff5400 ff0000",
     6: _GREYS,
     7: _GREYS,
 }

@@ -29,7 +29,7 @@ _TILES_PER_TASK = 8  # a task costs the scheduler about as much as a tile costs 
 
 
 class _Prepared(distributed.WorkerPlugin):
-    """The predictor, which the scheduler gives once to each worker, also to those that join later."""
+    """The predictor, which the scheduler gives once to each worker, late ones too."""
 
     def __init__(self, pickled: bytes) -> None:
         self.pickled, self.version = pickled, VERSION

@@ -99,5 +99,7 @@ def _gathered(parts: Sequence[tuple[Array, Array]]) -> Selection:
     index = np.zeros((len(totals), totals.max(initial=0)), np.int32)
     counts = np.zeros(len(totals), np.int32)
     for extra, keep in parts:
-        append_rows(index, counts, np.require(extra, np.int32, "CW"), np.ascontiguousarray(keep))
+        append_rows(
+            index, counts, np.require(extra, np.int32, ["C", "W"]), np.ascontiguousarray(keep)
+        )
     return Selection(index, counts)

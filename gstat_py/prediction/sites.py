@@ -173,7 +173,7 @@ class Sites:
 
     @cached_property
     def twins(self) -> Array:
-        """For each site a number that it shares with those whose equation is the same as its own."""
+        """For each site, a number that it shares with those that have the same equation."""
         apart = np.where(self.exact, -1, np.arange(len(self.exact)))
         kinds = self.variable + self.variables * (self.is_node & self.nodes_differ)
         return site_numbers(np.column_stack([self.points[:, :3], kinds, apart]))

@@ -61,6 +61,7 @@ def _sufficient_basis(problem: Problem) -> Basis:
     for variable, own in zip(problem.variables, basis.own.sum(axis=1), strict=True):
         if len(variable) < own:
             raise NotAllowedError(
-                f"the trend of {variable.name}: {len(variable)} observations cannot give {own} coefficients"
+                f"the trend of {variable.name}: {len(variable)} observations cannot give {own} "
+                "coefficients"
             )
     return basis

@@ -184,7 +184,7 @@ class Nodes:
             covariances = covariances * scales[:, :, None] * scales[:, None]
         unsolved = solution.status >= Status.TOO_FEW
         fixed = (abs(np.einsum("taa->ta", covariances)) <= self.options.zero) | unsolved[:, None]
-        stretch.index[rows, columns, : index.shape[1]] = index[:, None] + np.int32(at[1])
+        stretch.neighbours[rows, columns, : index.shape[1]] = index[:, None] + np.int32(at[1])
         stretch.weights[rows, columns, : index.shape[1]] = weights
         stretch.counts[rows, columns] = (neighbours.counts.sum(axis=1) * ~unsolved)[:, None]
         stretch.fixed[rows, columns], out.missing[rows, columns] = fixed, unsolved[:, None]
@@ -195,7 +195,8 @@ class Nodes:
             stretch.factors[rows, columns, columns], indefinite = _cholesky(covariances, fixed)
             if indefinite.any():
                 out.errors[rows[indefinite.argmax()]] = SingularError(
-                    f"at node {location_text(places[indefinite.argmax()], sites.problem.axes)}: the "
+                    "at node "
+                    f"{location_text(places[indefinite.argmax()], sites.problem.axes)}: the "
                     "covariance of its errors is not positive definite; use a valid model with a "
                     "nugget, and correlations below 1"
                 )

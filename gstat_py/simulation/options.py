@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
+MOST_REALISATIONS = 1_000_000
+
 
 @dataclass(frozen=True)
 class SimulationOptions:

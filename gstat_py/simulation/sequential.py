@@ -23,12 +23,11 @@ from gstat_py.prediction.problem import Problem
 from gstat_py.prediction.variables import Targets
 from gstat_py.running import Advance, Runner
 from gstat_py.simulation.nodes import Group, Nodes, Prepared
-from gstat_py.simulation.options import SimulationOptions
+from gstat_py.simulation.options import MOST_REALISATIONS, SimulationOptions
 from gstat_py.simulation.path import Lattice, path_levels
 from gstat_py.simulation.stream import Stream
 from gstat_py.simulation.trend_draws import draw_coefficients
 
-MOST_REALISATIONS = 1_000_000
 _BYTES_PER_NODE = 200  # beside its values
 
 

@@ -1,4 +1,4 @@
-"""Models found without starting values: for one variable, or a linear model of coregionalisation."""
+"""Models found without starting values, for one variable or several."""
 
 from __future__ import annotations
 
@@ -50,13 +50,13 @@ def automatic_models(
     options = replace(options, cutoff=cutoff)
     samples = {}
     for a, b in combinations_with_replacement(range(len(data)), 2):
-        ends = (data[a], None) if a == b else _cross_ends(data[a], data[b])
-        samples[a, b] = sample_variogram(*ends, options, runner)
+        first, second = (data[a], None) if a == b else _cross_ends(data[a], data[b])
+        samples[a, b] = sample_variogram(first, second, options, runner)
     return Coregionalisation(fit_together(samples, names, structure), samples)
 
 
 def _cross_ends(first: Residuals, second: Residuals) -> tuple[Residuals, Residuals]:
-    """The two variables at the sites they share; with too few, all, for a pseudo cross variogram."""
+    """The two variables at the sites they share; with too few, at all sites (the pseudo kind)."""
     numbers = site_numbers(np.concatenate([first.coordinates, second.coordinates]))[len(first) :]
     shared = np.flatnonzero(numbers < len(first))
     if len(shared) >= min(_FEWEST_SHARED, len(first), len(second)):
@@ -70,7 +70,7 @@ def _cross_ends(first: Residuals, second: Residuals) -> tuple[Residuals, Residua
             for r, rows in ((first, numbers[shared]), (second, shared))
         )
         return a, b
-    # Equal variances keep the larger one's noise from drowning the product, which this leaves as it is.
+    # Equal variances leave the product as it is, and keep the larger one's noise from drowning it.
     balance = np.sqrt((second.values.std() or 1) / (first.values.std() or 1))
     return replace(first, values=first.values * balance), replace(
         second, values=second.values / balance
@@ -90,7 +90,8 @@ def fit_together(
                 else "too few distance intervals hold pairs"
             )
             raise NotAllowedError(
-                f"auto: no model can be found for {name}, as {cause}; raise the cutoff, or give a model"
+                f"auto: no model can be found for {name}, as {cause}; raise the cutoff, or "
+                "give a model"
             )
     target = _Target(samples, len(names))
     terms = _best_terms(target) if structure is None else structure.terms

@@ -73,7 +73,8 @@ def fit_model(
         if converged and search.is_singular(ranges):
             return Fit(
                 model,
-                f"{SINGULAR}: these distances cannot tell its parameters apart; drop a term or fix one with @",
+                f"{SINGULAR}: these distances cannot tell its parameters apart; drop a term or "
+                "fix one with @",
             )
     return Fit(fitted, "" if converged else no_convergence(iterations), objective, steps)
 
@@ -98,7 +99,8 @@ class _Search:
         self.roots = np.sqrt(1 if weights == "none" else sample.counts) / abs(scale)
         self.size = float(np.linalg.norm(self.roots * sample.values)) or 1.0
         lags = sample.distances[sample.distances > 0]
-        self.shortest, self.longest = (lags.min(), lags.max()) if len(lags) else (1.0, 1.0)
+        lags = lags if len(lags) else np.ones(1)
+        self.shortest, self.longest = float(lags.min()), float(lags.max())
         self.lengths = np.array(
             [terms[k].shape not in ("Pow", "Log", "Leg") for k in self.ranged], bool
         )

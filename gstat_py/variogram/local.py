@@ -19,7 +19,7 @@ from gstat_py.variogram.table import SampleOptions, SampleVariogram
 
 
 class LocalVariogram(Predictor):
-    """Variable k gets the semivariance and pair count of interval k, or the sill and range of term k."""
+    """Variable k gets the estimate and pair count of interval k, or term k's sill and range."""
 
     tile_size = 256
 

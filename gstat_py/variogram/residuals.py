@@ -31,10 +31,15 @@ class Residuals:
     @property
     def diagonal(self) -> float:
         """Of the box around the sites."""
-        if not len(self):
-            return 0.0
-        low, high = self.coordinates.min(axis=0), self.coordinates.max(axis=0)
-        return float(great_circles(low, high) if self.longlat else np.linalg.norm(high - low))
+        return diagonal_of(self.coordinates, self.longlat)
+
+
+def diagonal_of(points: Array, longlat: bool) -> float:
+    """Of the box around (n, 3) points."""
+    if not len(points):
+        return 0.0
+    low, high = (np.array([extreme(axis) for axis in points.T]) for extreme in (np.min, np.max))
+    return float(great_circles(low, high) if longlat else np.linalg.norm(high - low))
 
 
 def residuals_of(

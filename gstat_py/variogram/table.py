@@ -104,7 +104,10 @@ class SampleVariogram:
         label = _QUANTITIES.get(self.kind) or self.kind.replace("variogram", "semivariance")
         label += " cloud" if self.is_cloud else ""
         if self.direction.restricts:
-            label += f" (dir. <x,y> {self.direction.azimuth:g} +/- {self.direction.horizontal_tolerance:g})"
+            label += (
+                f" (dir. <x,y> {self.direction.azimuth:g} +/- "
+                f"{self.direction.horizontal_tolerance:g})"
+            )
         return label
 
     def expected(self, model: Model, distances: Array) -> Array:

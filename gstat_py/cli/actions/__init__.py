@@ -67,5 +67,6 @@ def _list_actions(unknown: list[str]) -> None:
         console.tell(f"{console.PROGRAM}: unknown action {quoted(word)}{hint}")
     lines = [f"  {command.name:<14} {command.get_short_help_str(200)}\n" for command in commands]
     console.say(
-        f"usage: {console.PROGRAM} -e ACTION [ARGUMENTS]\n\n{''.join(lines)}\nEach explains itself with -h.\n"
+        f"usage: {console.PROGRAM} -e ACTION [ARGUMENTS]\n\n{''.join(lines)}\nEach explains "
+        "itself with -h.\n"
     )

@@ -87,7 +87,8 @@ def _around(points: Array, cell: float | None, buffer: float) -> Geometry:
         columns, rows = np.maximum(np.ceil(high / cell) - first, 1)
     if not (float(columns) * float(rows) < _MOST_CELLS):
         raise TooLargeError(
-            f"a mask of {rows:.3g} x {columns:.3g} cells; give a larger --cell, in the unit of the coordinates"
+            f"a mask of {rows:.3g} x {columns:.3g} cells; give a larger --cell, in the unit of "
+            "the coordinates"
         )
     require_memory(
         20 * rows * columns, f"a mask of {rows:.0f} x {columns:.0f} cells", "give a larger --cell"

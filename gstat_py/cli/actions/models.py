@@ -25,7 +25,8 @@ _AT_A_TIME = 100_000
 def _tabulator(quantity: str) -> click.Command:
     @action(
         quantity,
-        help=f"Print a model's {quantity} at distances along x.\n\nThere are N steps from FROM to TO; by default one.",
+        help=f"Print a model's {quantity} at distances along x.\n\nThere are N steps from FROM to "
+        "TO; by default one.",
     )
     @click.argument("model")
     @click.argument("start", metavar="FROM")

@@ -62,7 +62,8 @@ def _sampler(method: str) -> click.Command:
     @action(
         method,
         no_args_is_help=True,
-        help=f"Print the sample {method} of a table.\n\nWithout FILE it reads standard input. A column is a number or a name.",
+        help=f"Print the sample {method} of a table.\n\nWithout FILE it reads standard input. A "
+        "column is a number or a name.",
     )
     @click.option("-x", type=column, default=1, help="x [1].")
     @click.option("-y", type=column, default=2, help="y [2].")

@@ -138,7 +138,8 @@ def _checked_stem(entry: GridFormat, grid: Grid, name: str) -> str:
     g = grid.geometry
     if entry.square_cells and abs(g.dx - g.dy) > 1e-6 * g.dx:
         raise NotAllowedError(
-            f"map {quoted(name)}: the {entry.name} format cannot hold cells of {g.dx:g} x {g.dy:g}; "
+            f"map {quoted(name)}: the {entry.name} format cannot hold cells of {g.dx:g} "
+            f"x {g.dy:g}; "
             "end the name in .tif for a GeoTIFF"
         )
     if min(g.rows, g.columns) < entry.smallest_side:

@@ -59,7 +59,8 @@ def _find(path: Path, files: Files) -> Grid | None:
     )
     if header.text("coordinatetype", "EN").upper() != "EN" or header.real("nrofbands", 1) != 1:
         raise NotAllowedError(
-            f"map {quoted(header.name)}: it must have one band, and CoordinateType EN (eastings and northings)"
+            f"map {quoted(header.name)}: it must have one band, and CoordinateType EN (eastings "
+            "and northings)"
         )
     dx, dy = header.real("xdimension"), header.real("ydimension")
     geometry = Geometry(
