@@ -1,89 +1,104 @@
-"""How kernels are compiled, and where the machine code is kept."""
+"""The decorators of compiled functions. Numba is imported only when one has to be compiled."""
 
 from __future__ import annotations
 
-import hashlib
-import os
-import stat
-import tempfile
-from collections.abc import Callable, Iterator
-from functools import cache
-from pathlib import Path
+import dis
+import threading
+from collections.abc import Callable, Hashable
+from functools import cached_property
+from importlib import import_module
+from types import FunctionType
 from typing import Any
 
-import numba
-from numba.core import config, event
+from gstat_py.kernels import listeners, native
+from gstat_py.kernels.cache import cache_folder
 
-from gstat_py.kernels import listeners
-
-# Fused multiply-add only: NaN and infinity keep their meaning, and sums keep their order.
+# No fast-math: NaN and infinity keep their meaning, and sums keep their order.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_COMPILING = threading.RLock()
 
 
-def kernel(function: Callable[..., Any]) -> Any:
-    """Compile a function that Python calls, and keep its code on disk."""
-    folder = _cache_folder()
-    before, config.CACHE_DIR = config.CACHE_DIR, folder
-    try:
-        return numba.njit(cache=bool(folder), **_OPTIONS)(function)
-    finally:
-        config.CACHE_DIR = before
+class _Deferred:
+    """Stands in a module for something of numba's, until a function that names it is compiled."""
+
+    def __init__(self, make: Callable[[], Any]) -> None:
+        self._make = make
+
+    @cached_property
+    def real(self) -> Any:
+        return self._make()
+
+
+def _dispatcher(function: Any, **options: Any) -> Any:
+    import numba
+
+    import_module(f"{__package__}.intrinsics")  # it gives the operators their meaning for lanes
+    names = dict(function.__globals__)
+    for step in dis.get_instructions(function):
+        if step.opname == "LOAD_GLOBAL" and isinstance(names.get(step.argval), _Deferred):
+            names[step.argval] = names[step.argval].real
+    return numba.njit(**_OPTIONS, **options)(FunctionType(function.__code__, names))
+
+
+def intrinsic(name: str) -> Any:
+    """An operation of the module `intrinsics`."""
+    return _Deferred(lambda: getattr(import_module(f"{__package__}.intrinsics"), name))
 
 
 def part(function: Callable[..., Any]) -> Any:
-    """Compile a function that only kernels call."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    """A function that only kernels call."""
+    return _Deferred(lambda: _dispatcher(function, no_cpython_wrapper=True))
 
 
 def inlined(function: Callable[..., Any]) -> Any:
-    """Compile a small function into each kernel that calls it."""
-    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    """A small function that is compiled into each kernel that calls it."""
+    return _Deferred(lambda: _dispatcher(function, no_cpython_wrapper=True, forceinline=True))
 
 
-@cache
-def _cache_folder() -> str:
-    """The first usable folder, or nothing.
+class Kernel:
+    """A function that Python calls, with arrays, numbers and named tuples of those.
 
-    Numba notices changes in a function's own file only, so the name holds a digest of all kernels.
+    It returns nothing, and other threads go on while it runs.
     """
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    name = "kernels-" + hashlib.sha256(sources).hexdigest()[:16]
-    for parent in _cache_parents():
-        try:
-            (parent / name).mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=parent / name).close()
-        except OSError:
-            continue
-        return str(parent / name)
-    return ""
 
+    def __init__(self, function: Callable[..., None]) -> None:
+        self._function, self._name = function, f"{function.__module__}.{function.__name__}"
+        self._calls: dict[Hashable, Callable[[list[Any]], None] | None] = {}
 
-def _cache_parents() -> Iterator[Path]:
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        yield Path(chosen)
-    yield Path(__file__).parent / "__pycache__"
-    home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
-    if os.path.isabs(user := home or os.path.expanduser("~/.cache")):
-        yield Path(user, "gstat-py")
-    if hasattr(os, "getuid"):
-        # The cache holds code that we run, so in a shared place it must be ours alone.
-        try:
-            private = Path(tempfile.gettempdir(), f"gstat-py-{os.getuid()}")
-            private.mkdir(mode=0o700, exist_ok=True)
-            found = private.lstat()
-        except OSError:
-            return
-        if stat.S_ISDIR(found.st_mode) and found.st_uid == os.getuid() and not found.st_mode & 0o77:
-            yield private
+    def __call__(self, *arguments: Any) -> None:
+        words: list[Any] = []
+        layout = native.flatten(arguments, words)
+        if layout not in self._calls:
+            with _COMPILING:
+                if layout not in self._calls:
+                    self._calls[layout] = self._prepare(layout, arguments)
+        if (call := self._calls[layout]) is None:
+            self._through_numba(*arguments)
+        else:
+            call(words)
 
-
-class _Announcer(event.Listener):
-    def on_start(self, happening: Any) -> None:
-        if happening.data["dispatcher"].py_func.__module__.startswith(__package__):
+    def _prepare(self, layout: Any, arguments: Any) -> Callable[[list[Any]], None] | None:
+        def compile_anew() -> Any:
             listeners.announce_compiling()
+            return _dispatcher(self._function, no_cpython_wrapper=True)
 
-    def on_end(self, happening: Any) -> None:
-        """Only the start is of interest."""
+        return native.load(self._name, layout, arguments, compile_anew)
+
+    @cached_property
+    def _through_numba(self) -> Any:
+        """The usual way, with numba's own cache, wherever `native` declines."""
+        from numba.core import config
+
+        with _COMPILING:
+            before, config.CACHE_DIR = config.CACHE_DIR, cache_folder()
+            try:
+                dispatcher = _dispatcher(self._function, cache=bool(cache_folder()))
+            finally:
+                config.CACHE_DIR = before
+        listeners.hear_of_numba()
+        return dispatcher
 
 
-event.register("numba:compile", _Announcer())
+def kernel(function: Callable[..., None]) -> Any:
+    """Make a function a `Kernel`."""
+    return Kernel(function)

@@ -10,11 +10,10 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from gstat_py.arrays import Array
 from gstat_py.kernels.jit import inlined, kernel, part
-from gstat_py.kernels.lanes import LANES, bits, count, load, store
+from gstat_py.kernels.lanes import LANES, bits, count, load, lowest_bit, store
 from gstat_py.kernels.tree import Tree, gap_squared
 
 LEAF_SIZE = 24
@@ -143,7 +142,7 @@ def _gather(
             passed &= (1 << (last - first)) - 1
             base = n
             while passed:
-                j = trailing_zeros(passed)
+                j = lowest_bit(passed)
                 squares[np.uintp(n)], found[np.uintp(n)] = squares[np.uintp(base + j)], first + j
                 n += 1
                 passed &= passed - 1
