@@ -50,7 +50,7 @@ class Work(NamedTuple):
     matrix: Array
     sites: Array
     distances: Array
-    pivots: Array  # the pivots, then a row times the pivots, then the diagonal of C
+    pivots: Array  # the pivots; a row times them; the diagonal of C; another row times them
     starts: Array  # the first row of each kind
     batch: Array  # the target of each lane
 
@@ -63,7 +63,7 @@ def make_work(systems: Systems) -> Work:
         scratch(rows * (rows + 1) // 2 * LANES),
         scratch(n + 1, 3, LANES),
         scratch(2, (n + 1) * LANES),
-        scratch(3, rows * LANES),
+        scratch(4, rows * LANES),
         np.zeros(systems.counts.shape[1] + 1, np.intp),
         np.zeros(LANES, np.intp),
     )
@@ -171,32 +171,48 @@ def solve(
 
 @inlined
 def _factor(matrix: Array, pivots: Array, eliminated: int, rows: int) -> None:
-    """Left-looking LDL′ of the first columns, and the Schur complement of the others."""
-    scaled = pivots.shape[1]
+    """Left-looking LDL′ of the first columns, and the Schur complement of the others.
+
+    Blocks of four rows by two columns keep the work in registers, and read up to three more rows.
+    """
+    left, right = pivots.shape[1], 3 * pivots.shape[1]
     for at in range(row_start(rows), row_start(rows + 3), LANES):
-        store(matrix, at, 0.0)  # rows are taken four at a time, so up to three more are read
-    for column in range(rows - 1):
-        depth, here = min(column, eliminated) * LANES, column * LANES
+        store(matrix, at, 0.0)
+    for column in range(0, rows - 1, 2):
+        depth, here, beside = min(column, eliminated) * LANES, column * LANES, (column + 1) * LANES
         for k in range(0, depth, LANES):
-            store(pivots, scaled + k, load(matrix, row_start(column) + k) * load(pivots, k))
-        inverse = splat(1.0)
+            store(pivots, left + k, load(matrix, row_start(column) + k) * load(pivots, k))
+            store(pivots, right + k, load(matrix, row_start(column + 1) + k) * load(pivots, k))
+        first = second = splat(1.0)  # the inverses of the two pivots
+        link = splat(0.0)  # how much of the first column goes out of the second
         for row in range(column, rows, 4):
             a, b, c, d = row_start(row), row_start(row + 1), row_start(row + 2), row_start(row + 3)
-            sum_a, sum_b = load(matrix, a + here), load(matrix, b + here)
-            sum_c, sum_d = load(matrix, c + here), load(matrix, d + here)
+            a1, a2 = load(matrix, a + here), load(matrix, a + beside)
+            b1, b2 = load(matrix, b + here), load(matrix, b + beside)
+            c1, c2 = load(matrix, c + here), load(matrix, c + beside)
+            d1, d2 = load(matrix, d + here), load(matrix, d + beside)
             for k in range(0, depth, LANES):
-                factor = load(pivots, scaled + k)
-                sum_a -= load(matrix, a + k) * factor
-                sum_b -= load(matrix, b + k) * factor
-                sum_c -= load(matrix, c + k) * factor
-                sum_d -= load(matrix, d + k) * factor
+                u, v = load(pivots, left + k), load(pivots, right + k)
+                x, y = load(matrix, a + k), load(matrix, b + k)
+                a1, a2, b1, b2 = a1 - x * u, a2 - x * v, b1 - y * u, b2 - y * v
+                x, y = load(matrix, c + k), load(matrix, d + k)
+                c1, c2, d1, d2 = c1 - x * u, c2 - x * v, d1 - y * u, d2 - y * v
             if row == column and column < eliminated:
-                store(pivots, here, sum_a)
-                inverse = 1.0 / sum_a
-            store(matrix, a + here, sum_a * inverse)
-            store(matrix, b + here, sum_b * inverse)
-            store(matrix, c + here, sum_c * inverse)
-            store(matrix, d + here, sum_d * inverse)
+                store(pivots, here, a1)
+                first = 1.0 / a1
+                link = b1 * first
+                if column + 1 < eliminated:
+                    store(pivots, beside, b2 - b1 * link)
+                    second = 1.0 / load(pivots, beside)
+            if row > column:  # else that element lies above the diagonal
+                store(matrix, a + beside, (a2 - a1 * link) * second)
+            store(matrix, b + beside, (b2 - b1 * link) * second)
+            store(matrix, c + beside, (c2 - c1 * link) * second)
+            store(matrix, d + beside, (d2 - d1 * link) * second)
+            store(matrix, a + here, a1 * first)
+            store(matrix, b + here, b1 * first)
+            store(matrix, c + here, c1 * first)
+            store(matrix, d + here, d1 * first)
 
 
 @inlined

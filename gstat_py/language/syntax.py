@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import io
 import re
+import sys
 from functools import cache
+from hashlib import sha256
 from importlib.resources import files
 
+import lark
 from lark import Lark, Token, Tree
 from lark.exceptions import UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
 from gstat_py.errors import CommandError, Place, did_you_mean, quoted
+from gstat_py.kernels.cache import fetch, keep
 from gstat_py.language.options import COMMANDS, Settings, options_of, spells
 
 _TYPOGRAPHIC = "‘’‚‛“”„‟«»‹›´′″"
@@ -23,7 +28,16 @@ _TERMINALS = {
 @cache
 def _parser() -> Lark:
     grammar = files("gstat_py.grammar").joinpath("gstat.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", start=["start", "model"], maybe_placeholders=True)
+    # Building the tables takes a tenth of a short job, so they are kept beside the kernels.
+    name = (
+        "grammar-" + sha256(f"{lark.__version__}{sys.version}{grammar}".encode()).hexdigest()[:16]
+    )
+    if kept := fetch(name):
+        return Lark.load(io.BytesIO(kept))
+    parser = Lark(grammar, parser="lalr", start=["start", "model"], maybe_placeholders=True)
+    parser.save(tables := io.BytesIO())
+    keep(name, tables.getvalue())
+    return parser
 
 
 def is_word(text: str) -> bool:

@@ -148,12 +148,9 @@ class _Cholesky:
 
 def _invert_lower(lower: Array) -> None:
     """Invert a lower triangular matrix in place, by halves."""
-    from scipy.linalg import solve_triangular
-
     half = len(lower) // 2
     if len(lower) <= _BLOCK:
-        if len(lower):
-            lower[:] = solve_triangular(lower, np.eye(len(lower)), lower=True, check_finite=False)
+        lower[:] = np.linalg.inv(lower.T).T  # no pivoting happens in an upper triangle
         return
     _invert_lower(lower[:half, :half])
     _invert_lower(lower[half:, half:])

@@ -46,6 +46,11 @@ class Searcher:
         """Whether every target selects every point."""
         return self.tree is None and self.barriers is None
 
+    def selects_like(self, other: Searcher) -> bool:
+        """Whether both give each target the same selection, as long as ranks play no part."""
+        alike = self.rules == other.rules and not self.rules.by_semivariance
+        return self is other or (alike and np.array_equal(self.points, other.points))
+
     def set_ranks(self, ranks: Array) -> None:
         """Give the points, in `order`, their ranks: a target sees those ranked below its own."""
         oldest = np.zeros(0)

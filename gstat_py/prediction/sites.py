@@ -64,6 +64,10 @@ class Sites:
             )
             for k, v in enumerate(problem.variables)
         ]
+        self._searches_like = [  # variables that were sampled together share one search
+            next(k for k, first in enumerate(self.searchers) if first.selects_like(searcher))
+            for searcher in self.searchers
+        ]
         self.offsets = np.cumsum([0, *(searcher.size for searcher in self.searchers)]).tolist()
         self.variable = np.repeat(np.arange(self.variables, dtype=np.int32), np.diff(self.offsets))
         self.origin = np.concatenate([searcher.order for searcher in self.searchers])
@@ -137,7 +141,12 @@ class Sites:
 
     def select(self, targets: Targets, ranks: Array | None = None) -> Neighbours:
         """The neighbourhood of each variable around each target."""
-        parts = [s.select(targets.coordinates, targets.leave_out, ranks) for s in self.searchers]
+        parts: list[Selection] = []
+        for searcher, like in zip(self.searchers, self._searches_like, strict=True):
+            if like < len(parts) and ranks is None:
+                parts.append(parts[like])
+            else:
+                parts.append(searcher.select(targets.coordinates, targets.leave_out, ranks))
         offsets = self.offsets[:-1]
         if self.nodes_differ:
             nodes = [self.is_node[p.index + at] for p, at in zip(parts, offsets, strict=True)]

@@ -1,0 +1,38 @@
+"""Whole processes, timed."""
+
+import os
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+GSTAT_PY = [str(Path(sys.executable).with_name("gstat-py")), "--silent"]
+
+
+@dataclass(frozen=True)
+class Timing:
+    seconds: float
+    cpu: float
+    megabytes: float
+    output: str
+
+
+def timed(command, folder, repeats=1, **environment):
+    """The quickest of some runs, with the highest peak of memory."""
+    runs = [_once(command, folder, environment) for _ in range(repeats)]
+    best = min(runs, key=lambda run: run.seconds)
+    return Timing(best.seconds, best.cpu, max(run.megabytes for run in runs), best.output)
+
+
+def _once(command, folder, environment):
+    # A child's peak starts at that of its parent, so GNU time, which is small, does the starting.
+    report, began = Path(folder, "timing.txt"), time.perf_counter()
+    output = subprocess.check_output(
+        ["time", "-f", "%U %S %M", "-o", report, *command],
+        cwd=folder,
+        env=os.environ | environment,
+        text=True,
+    )
+    seconds, (user, system, kilobytes) = time.perf_counter() - began, report.read_text().split()
+    return Timing(seconds, float(user) + float(system), int(kilobytes) / 1024, output)
