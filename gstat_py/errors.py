@@ -185,8 +185,10 @@ def quoted(text: str) -> str:
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
     """`; did you mean 'radius'?` if a known name is close to `word`, else nothing."""
-    from difflib import get_close_matches
+    from difflib import SequenceMatcher
 
-    names = {name.lower(): name for name in known}
-    close = get_close_matches(word.lower()[:60], names, n=1)
-    return f"; did you mean {quoted(names[close[0]])}?" if close else ""
+    def likeness(name: str) -> float:
+        return SequenceMatcher(None, name.lower(), word.lower()[:60]).ratio()
+
+    closest = max(known, key=likeness, default="")  # of equals the first, which is the commoner
+    return f"; did you mean {quoted(closest)}?" if closest and likeness(closest) >= 0.6 else ""

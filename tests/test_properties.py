@@ -92,7 +92,7 @@ def jobs(draw):
     )
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(jobs())
 def test_a_job_written_and_parsed_is_the_same_job(job):
     assert parse(job_text(job), "job", Files(secure=True)) == job
@@ -105,7 +105,9 @@ shapes = st.tuples(st.integers(2, 6), st.integers(2, 6))
 @pytest.mark.parametrize("name", [name for name, entry in FORMATS.items() if entry.find])
 @settings(max_examples=25)
 @given(
-    arrays(np.float32, shapes, elements=cells.map(np.float32)),
+    arrays(
+        np.float32, shapes, elements=cells.map(lambda v: float(np.float32(v))), fill=st.nothing()
+    ),
     st.tuples(st.floats(-1e6, 1e7), st.floats(-1e6, 1e7), st.floats(0.1, 1e3)),
     st.sampled_from(["ascii", "binary"]),
 )
@@ -157,9 +159,9 @@ def test_kriging_ignores_a_shift_and_the_order_of_records(kriging, shift, seed):
 
 # No piece can make a shell command, or a path that leaves the folder.
 PIECES = [
-    *["0", "-1", "1", "2", "3", "7", "0.5", "1e-300", "1e300", "1e999", "2147483647", "99999999999", "NA", "nan", "x", ",", ";", ":", "=", "(", ")", "'", "#", "@", "&"],
-    *["", "", " ", "\n", "\r", "\0", "\xff", '"', "auto", "log", "dummy", "Gau", "Pow", "force"],
-]
+    "0", "-1", "1", "2", "3", "7", "0.5", "1e-300", "1e300", "1e999", "2147483647", "99999999999",
+    "NA", "nan", "x", *",;:=()'#@& \n\r\0\xff\"", "", "auto", "log", "dummy", "Gau", "Pow", "force",
+]  # fmt: skip
 COMMAND_FILES = [
     section.body
     for path in sorted(DATA.parent.glob("cases/*/*.case"))

@@ -11,6 +11,7 @@ from textual import events
 import gstat_py as gs
 from gstat_py.interpreter import samples
 from gstat_py.interpreter.session import Session
+from gstat_py.language.job import Job
 from gstat_py.workbench.chart import POINT
 from gstat_py.workbench.screen import VariogramScreen
 from gstat_py.workbench.widgets import Plot
@@ -52,6 +53,7 @@ def use(commands, *steps, file="job.cmd", patient=True):
     session = Session(
         print, print, screen=lambda context: asyncio.run(drive(VariogramScreen(context)))
     )
+    session.start = Job(method="ui")
     session.run_file(file)
     return screens
 

@@ -20,7 +20,7 @@ def _groups(context: Context) -> list[list[int]]:
     """The variables whose models must be legal together."""
     job, count = context.job, len(context.job.names)
     automatic = [pair for pair, command in job.variograms.items() if command.automatic]
-    if len(automatic) == count * (count + 1) // 2:
+    if automatic and len(automatic) == count * (count + 1) // 2:
         return [list(range(count))]
     cokriging = context.plan.mode == "multivariable" and context.plan.uses_models
     if automatic and (cokriging or any(a != b for a, b in automatic)):

@@ -79,10 +79,13 @@ class Group:
         sites, own = self.sites, self.site_of[targets]
         places = sites.points[own[:, 0], :3]
 
-        def part(rows: slice) -> Neighbours:
+        order = np.argsort(own[:, 0])  # that of the tree, whose parts then come from the cache
+
+        def part(some: slice) -> Neighbours:
+            rows = order[some]
             return sites.select(Targets(places[rows], places[rows, :0]), ranks[rows])
 
-        neighbours = _stacked(in_parts(part, 0, len(targets)))
+        neighbours = _stacked(in_parts(part, 0, len(targets)))[np.argsort(order)]
         universal = np.zeros(len(targets), bool)
         if options.universal_from is not None:
             enough = neighbours.counts.sum(axis=1) >= options.universal_from

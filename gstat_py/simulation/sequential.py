@@ -110,10 +110,13 @@ class _Run:
         self.warnings: dict[str, str] = {}
         neighbours = sum(v.neighbourhood.maximum or 200 for v in problem.variables)
         neighbours //= len(nodes.groups)
-        by_work = min(
-            2**22 // (options.realisations * nodes.variables), 2**32 // (neighbours + 1) ** 3
+        limits = (
+            max(TILE_SIZE, len(targets) // 64),  # dense enough for searches to share the cache
+            2**20 // (neighbours * nodes.variables + 1),  # small enough for memory
+            2**22 // (options.realisations * nodes.variables),  # and short enough for Ctrl-C
+            2**32 // (neighbours + 1) ** 3,
         )
-        self.stretch_size = int(np.clip(by_work, 32, TILE_SIZE))
+        self.stretch_size = max(32, min(limits))
 
     def _trend(self, group: Group, at: Array, sites: Array | slice) -> Array:
         functions = group.sites.functions[sites]

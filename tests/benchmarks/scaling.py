@@ -43,6 +43,7 @@ def main(folder):
     workloads.main(folder, 1)
     workloads.main(folder / "large", 10)
     for name in ("simulation", "local"):
+        job(name, folder, 1)  # it may have to compile
         plain = show(name, job(name, folder))
         show(f"{name}, ten times the cells", job(name, folder / "large", 2), plain)
     workloads.write_points(folder / "points1000000.txt", 1_000_000)

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import io
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -15,33 +17,28 @@ from gstat_py.formats.grids.grid import Geometry, Grid, GridFormat, Parts
 
 
 def _find(path: Path, files: Files) -> Grid | None:
-    head = cells.head_of(path)
-    if not head.startswith(b"CDF") or b"x_range" not in head:
+    """Every classic netCDF file passes here, since a damaged one crashes GDAL's reader."""
+    if not cells.head_of(path).startswith((b"CDF\1", b"CDF\2")):
         return None
-    content = files.read_path(path)
+    from scipy.io import netcdf_file
+
+    content = io.BytesIO(files.read_path(path))
     try:
-        with warnings.catch_warnings(action="ignore"):
-            return _read(content, str(path))
+        with warnings.catch_warnings(action="ignore"), netcdf_file(content, mmap=False) as file:
+            return _read(file.variables, str(path)) if "x_range" in file.variables else None
     except GstatError:
         raise
     except Exception as error:  # scipy's reader has no error of its own for damaged files
-        raise ReadError(f"{quoted(str(path))}: it is not a whole GMT grid ({error})") from None
+        raise ReadError(f"{quoted(str(path))}: it is not a whole netCDF file ({error})") from None
 
 
-def _read(content: bytes, name: str) -> Grid:
-    from scipy.io import netcdf_file
-
-    with netcdf_file(io.BytesIO(content), mmap=False) as file:
-        found, z = file.variables, file.variables["z"]
-        (columns, rows), (dx, dy) = map(int, found["dimension"][:]), map(float, found["spacing"][:])
-        margin = 0 if getattr(z, "node_offset", 0) else 0.5
-        left, top = (
-            float(found["x_range"][0]) - margin * dx,
-            float(found["y_range"][1]) + margin * dy,
-        )
-        numbers = z[:].astype(float) * (getattr(z, "scale_factor", 0) or 1) + getattr(
-            z, "add_offset", 0
-        )
+def _read(found: Mapping[str, Any], name: str) -> Grid:
+    (columns, rows), (dx, dy) = map(int, found["dimension"][:]), map(float, found["spacing"][:])
+    z = found["z"]
+    margin = 0 if getattr(z, "node_offset", 0) else 0.5
+    left, top = float(found["x_range"][0]) - margin * dx, float(found["y_range"][1]) + margin * dy
+    scale, offset = getattr(z, "scale_factor", 0) or 1, getattr(z, "add_offset", 0)
+    numbers = z[:].astype(float) * scale + offset
     geometry = Geometry(rows, columns, left, top, dx, dy).checked(name)
     return Grid(cells.as_values(numbers, geometry, None, name), geometry, FORMAT.name)
 
