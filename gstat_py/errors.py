@@ -175,7 +175,7 @@ def located(place: Place | None) -> Iterator[None]:
 
 def printable(text: str) -> str:
     """`text` without the control characters that a terminal would act on."""
-    return "".join(c if c.isprintable() or c in "\n\t" else "?" for c in text)
+    return "".join(c if c.isprintable() or c in "\n\t\xa0\u202f" else "?" for c in text)
 
 
 def quoted(text: str) -> str:

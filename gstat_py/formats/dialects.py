@@ -12,6 +12,8 @@ from gstat_py.formats.text import NUMBER, fields
 
 COMMA_NUMBER = re.compile(r"[-+]?[0-9]*,[0-9]+(?:[eE][-+]?[0-9]+)?")
 SPREADSHEET_MISSING = ("", "N/A", "#N/A")
+GROUPED_NUMBER = re.compile(r"[-+]?[0-9]{1,3}([.,' \xa0\u202f][0-9]{3})+([.,][0-9]+)?")
+_SUMMARY = re.compile(r"((grand |sub)?total|sum|mean|average|totaal|summe|gesamt)s?:?", re.I)
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
 _QUOTED_OR_PLAIN = re.compile(r'"([^"]*)"|([^\s,]+)')
 
@@ -131,7 +133,7 @@ def _first_record(rows: list[list[str]], request: Request) -> int:
         cells = [row[c] for c in used if c < len(row)]
         if not any(cells) and row[0] == "":  # the table may start in a later column
             cells = [field for field in row if field][: max(used, default=0) + 1]
-        if any(map(_is_number, cells)) or not used:
+        if any(map(_is_number, cells)) or any(map(GROUPED_NUMBER.fullmatch, cells)) or not used:
             return k
     return 0
 
@@ -213,6 +215,22 @@ def _fits(split: Split, request: Request, quotes: bool) -> bool:
             return len(split.names) > max(split.positions.values(), default=0)
         return 2 * sum(_reads(row, split, request) for row in records[:100]) >= len(records[:100])
     return len(widths) == 1 and all(_reads(row, split, request) for row in records)
+
+
+def without_summary_rows(split: Split) -> Split:
+    """Leave out the rows below a spreadsheet's records that are labelled as a total or a mean."""
+
+    def labels(row: list[str]) -> set[str]:
+        return {field for field in row if _SUMMARY.fullmatch(field)}
+
+    if not (split.delimiter and split.titles and split.names):
+        return split
+    end = len(split.records)
+    while end > max(1, len(split.records) - 3) and labels(split.records[end - 1]):
+        end -= 1
+    if end == len(split.records) or any(map(labels, split.records[:end])):
+        return split  # then such words are data, as in a class "average"
+    return replace(split, records=split.records[:end], lines=split.lines[:end])
 
 
 def with_decimal_points(split: Split, request: Request, file: str) -> Split:

@@ -10,7 +10,14 @@ import numpy as np
 
 from gstat_py.arrays import Array
 from gstat_py.errors import GstatError, NotIntegerError, NotRealError, Place, ReadError, quoted
-from gstat_py.formats.dialects import Request, Split, split_table, with_decimal_points
+from gstat_py.formats.dialects import (
+    GROUPED_NUMBER,
+    Request,
+    Split,
+    split_table,
+    with_decimal_points,
+    without_summary_rows,
+)
 from gstat_py.formats.text import INTEGER, NUMBER, read_real, split_lines
 
 _HEAD = 200  # lines that settle the dialect of a long table that holds only numbers
@@ -85,7 +92,10 @@ def _read(all_lines: list[str], name: str, request: Request, warn: Callable[[str
     texts, lines = [all_lines[k] for k in kept], np.array(kept, np.int64) + 1
     table = _read_numeric(texts, lines, name, names, request) if len(texts) > _HEAD else None
     if table is None:
-        split = split_table(texts, lines.tolist(), name, names, request)
+        whole = split_table(texts, lines.tolist(), name, names, request)
+        split = without_summary_rows(whole)
+        for line in whole.lines[len(split.lines) :]:
+            warn(f"{Place(name, line)}: this row is labelled as a total or mean, and is left out")
         _check_widths(split, name, names is not None)
         if not split.delimiter and _has_comma_decimals(texts[split.titles :], split):
             warn(
@@ -93,7 +103,18 @@ def _read(all_lines: list[str], name: str, request: Request, warn: Callable[[str
                 "decimal commas, save it with semicolons between the fields"
             )
         table = _convert(with_decimal_points(split, request, name), name, request)
+    if _ends_in_sums(table):
+        place = Place(name, int(table.lines[-1]))
+        warn(f"{place}: this record is the sum of all others; if it is a row of totals, delete it")
     return replace(table, geoeas=names is not None)
+
+
+def _ends_in_sums(table: Table) -> bool:
+    if len(table.lines) < 5 or len(table.numbers) < 2:
+        return False
+    with np.errstate(all="ignore"):
+        sums = np.array([(np.nansum(c[:-1]), c[-1]) for c in table.numbers.values()])
+        return bool((abs(sums[:, 0] - sums[:, 1]) < 1e-6 * abs(sums[:, 1])).all())
 
 
 def _read_numeric(
@@ -182,7 +203,7 @@ def _numbers(
         if key in request.whole:
             raise NotIntegerError(f"{quoted(word)}{where}; a stratum is a whole number", place)
         remedy = f"correct it, or write {request.missing} for a missing value"
-        if re.fullmatch(r"[-+]?[0-9]{1,3}([.,' \xa0\u202f][0-9]{3})+([.,][0-9]+)?", word):
+        if GROUPED_NUMBER.fullmatch(word):
             remedy = "save the file without thousands separators"
         read_real(word, place, f"{where}; {remedy}")
     return out

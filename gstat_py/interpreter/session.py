@@ -96,6 +96,8 @@ class Session:
             if interactive:
                 reporter.say("(there is no terminal, so the sample variograms are printed)")
             self._compute(context)
+        else:
+            reporter.warn("the command file has no data command, so there is nothing to do")
         return context.results
 
     def _compute(self, context: Context) -> None:

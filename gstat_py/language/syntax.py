@@ -7,7 +7,7 @@ import re
 import sys
 from functools import cache
 from hashlib import sha256
-from importlib.resources import files
+from pathlib import Path
 
 import lark
 from lark import Lark, Token, Tree
@@ -27,7 +27,9 @@ _TERMINALS = {
 
 @cache
 def _parser() -> Lark:
-    grammar = files("gstat_py.grammar").joinpath("gstat.lark").read_text(encoding="utf-8")
+    # The grammar is within an installed package, and beside the package in a checkout.
+    paths = (folder / "grammar" / "gstat.lark" for folder in Path(__file__).resolve().parents[1:3])
+    grammar = next(filter(Path.is_file, paths)).read_text(encoding="utf-8")
     # Building the tables takes a tenth of a short job, so they are kept beside the kernels.
     name = (
         "grammar-" + sha256(f"{lark.__version__}{sys.version}{grammar}".encode()).hexdigest()[:16]

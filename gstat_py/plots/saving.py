@@ -25,6 +25,7 @@ _STYLE: Any = {
     "axes.formatter.useoffset": False,
     "axes.formatter.use_mathtext": False,
     "axes.formatter.limits": (-5, 8),
+    "figure.constrained_layout.w_pad": 0.12,
     "savefig.dpi": 130,
 }
 

@@ -10,6 +10,7 @@ from gstat_py.workbench import deeds, editing
 from gstat_py.workbench.bench import Bench
 from gstat_py.workbench.dialogs import Dialog, Page
 
+_SAVING = "save the plot as .png, .pdf or .svg; P for .eps, G for .gif"
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
 
@@ -107,10 +108,9 @@ def _list_keys(bench: Bench) -> Dialog:
         ("Down j, Up k", "move; Home, End, PgUp and PgDn go to the ends"),
         ("Return Right l", "choose the item; Left and h cycle backward"),
         ("Esc", "drop an entry, or stop a computation"),
-        ("?", "explain the item"),
         *((" ".join(key.names), key.help) for key in KEYS if key.help),
-        ("r Ctrl-L", "redraw"),
-        ("x", "exit at once"),
+        ("x X", "exit at once"),
+        ("?, r Ctrl-L", "explain the item; redraw"),
     ]
     yield Page("\n".join(f"{names:>16}  {text}" for names, text in rows))
     return ""
@@ -126,9 +126,9 @@ KEYS = (
     Key(("c",), deeds.save_commands, "save a command file that resumes this work"),
     Key(("e",), deeds.save_estimates, "save the estimates, now and at each Tab"),
     Key(("g",), deeds.save_script, "save a gnuplot script, now and at each Tab"),
-    Key(("p",), partial(deeds.save_picture, extension=".png"), "save the plot: .png, .pdf, .svg"),
-    Key(("P",), partial(deeds.save_picture, extension=".eps"), "save it as .eps"),
-    Key(("G",), partial(deeds.save_picture, extension=".gif"), "save it as .gif"),
+    Key(("p",), partial(deeds.save_picture, extension=".png"), _SAVING),
+    Key(("P",), partial(deeds.save_picture, extension=".eps"), ""),
+    Key(("G",), partial(deeds.save_picture, extension=".gif"), ""),
     Key(("L", "E"), partial(deeds.save_picture, extension=".tex"), "save it as a LaTeX picture"),
     Key(("J", "&"), lambda bench: "there is no jgraph output; P saves the plot as .eps", ""),
     Key(("w", "W"), lambda bench: "the plot has no window of its own; p saves it to compare", ""),

@@ -79,8 +79,10 @@ def read_grid(name: str, files: Files) -> Grid:
         else:
             if files.secure:
                 gdal_guard.refuse_virtual(name)
-    if grid := parse_grid(files.read_text(name), name):
+    if grid := parse_grid(text := files.read_text(name), name):
         return grid
+    if not text.strip():
+        raise ReadError(f"{quoted(name)}: it is empty")
     raise ReadError(
         f"{quoted(name)}: it is not a grid in any known format, or its header is incomplete; "
         "`gstat-py -e grid` makes a mask from a table of points"
