@@ -48,7 +48,7 @@ def option_table(kind):
 
 def parameters(of):
     context = click.Context(of)
-    records = filter(None, (parameter.get_help_record(context) for parameter in of.params))
+    records = [p.get_help_record(context) for p in of.params if isinstance(p, click.Option)]
     return [[f"`{names}`", text.split("  [")[0]] for names, text in records]
 
 

@@ -76,7 +76,7 @@ def test_the_cache_works_for_an_install_that_cannot_be_written(folder):
     package = folder / "site" / "gstat_py"
     shutil.copytree(ROOT / "gstat_py", package, ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copytree(ROOT / "grammar", package / "grammar")
-    (package / "kernels" / "__pycache__").touch()  # a file, since permissions do not stop root
+    (package.parent / "__pycache__").touch()  # a file, since permissions do not stop root
     (folder / "job.cmd").write_text(IDW)
     env = os.environ | {"PYTHONPATH": "site", "XDG_CACHE_HOME": str(folder), "NUMBA_CACHE_DIR": ""}
     runs = [subprocess.run([*PROGRAM, "job.cmd"], capture_output=True, env=env) for _ in range(2)]

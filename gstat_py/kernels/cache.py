@@ -51,7 +51,8 @@ def cache_folder() -> str:
 def _cache_parents() -> Iterator[Path]:
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         yield Path(chosen)
-    yield Path(__file__).parent / "__pycache__"
+    # Not within the package: pip would leave that folder behind, to shadow a later install.
+    yield Path(__file__).parents[2] / "__pycache__" / "gstat-py"
     home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
     if os.path.isabs(user := home or os.path.expanduser("~/.cache")):
         yield Path(user, "gstat-py")
