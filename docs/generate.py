@@ -47,14 +47,15 @@ def option_table(kind):
 
 
 def parameters(of):
-    context = click.Context(of)
+    context = click.Context(of, **of.context_settings)
     records = [p.get_help_record(context) for p in of.params if isinstance(p, click.Option)]
     return [[f"`{names}`", text.split("  [")[0]] for names, text in records]
 
 
 def action(spelling):
     found = command_of(spelling)
-    usage = " ".join([found.name, *found.collect_usage_pieces(click.Context(found))])
+    context = click.Context(found, **found.context_settings)
+    usage = " ".join([found.name, *found.collect_usage_pieces(context)])
     rows = parameters(found)
     text = f"### {spelt(spelling)}\n\n`gstat-py -e {usage}`\n\n{' '.join(found.help.split())}\n"
     return text.replace(" [OPTIONS]", " [OPTIONS]" * bool(rows)) + (
