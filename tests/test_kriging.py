@@ -148,7 +148,7 @@ def test_generalised_and_ordinary_trends():
 
 
 @pytest.mark.parametrize("nearest", [None, 7])
-@pytest.mark.parametrize("power", [0, 1, 2, 3.5])
+@pytest.mark.parametrize("power", [0, 1, 2, 3, 3.5, 4])
 def test_inverse_distance(power, nearest):
     h = distances(TARGETS, POINTS[:89])
     weights = h**-power * (h <= np.sort(h)[:, (nearest or 89) - 1, None])
@@ -169,3 +169,11 @@ def test_a_gaussian_model_without_nugget_gets_one_warning(nearest):
     (warning,) = gs.krige(observed(nearest=nearest), "1 Gau(60)", TARGETS).warnings
     assert "add a small nugget" in warning
     assert not gs.krige(observed(nearest=nearest), "0.001 Nug(0) + 1 Gau(60)", TARGETS).warnings
+
+
+@pytest.mark.parametrize("power", [1, 2])
+def test_inverse_distance_in_three_dimensions(power):
+    (points, values), targets = field(31, 3), field(9, 3, seed=1)[0]
+    weights = distances(targets, points) ** -power
+    found = gs.idw(observed(points, values), targets, power=power)
+    assert_allclose(found.predictions, weights @ values / weights.sum(axis=1), rtol=1e-12)

@@ -50,3 +50,28 @@ def test_a_row_of_sums_without_a_label_gets_a_warning():
 def test_thousands_separators_in_the_first_record_do_not_make_it_a_title():
     with pytest.raises(GstatError, match=r"t\.csv:2: .*thousands separators"):
         read(CSV.replace("0.5,1533.25", '"1,000.5","1,533.25"'))
+
+
+LONG = "site,east,zinc\n" + "".join(f"plot {k},{k},{k / 4}\n" for k in range(300))
+QUARTERS = [k / 4 for k in range(300)]
+
+
+@pytest.mark.parametrize(
+    ("content", "last"),
+    [
+        (LONG, []),
+        (LONG.replace(",", "\t"), []),
+        (LONG.replace("plot ", "p").replace(",", " ") + "p 1 2 remark\n", [2]),
+        (LONG + '"a, b",1,2\n', [2]),
+        (LONG + "a,1,\n", [float("nan")]),
+        (LONG + "Total,1,2\n", []),
+    ],
+)
+def test_a_long_table_reads_like_a_short_one(content, last):
+    assert read(content)[0] == pytest.approx(QUARTERS + last, nan_ok=True)
+
+
+@pytest.mark.parametrize("record", ["a,b,1,2", "a,1,inf", "a,1,1_0", "a,1", "a,1,2 3", "a,1,٣"])
+def test_a_bad_record_far_down_is_found(record):
+    with pytest.raises(GstatError, match=r"t\.csv:302"):
+        read(LONG + record)

@@ -217,18 +217,19 @@ def _fits(split: Split, request: Request, quotes: bool) -> bool:
     return len(widths) == 1 and all(_reads(row, split, request) for row in records)
 
 
+def summary_labels(row: list[str]) -> list[str]:
+    """The fields that are words such as Total or Mean."""
+    return [field for field in row if _SUMMARY.fullmatch(field)]
+
+
 def without_summary_rows(split: Split) -> Split:
     """Leave out the rows below a spreadsheet's records that are labelled as a total or a mean."""
-
-    def labels(row: list[str]) -> set[str]:
-        return {field for field in row if _SUMMARY.fullmatch(field)}
-
     if not (split.delimiter and split.titles and split.names):
         return split
     end = len(split.records)
-    while end > max(1, len(split.records) - 3) and labels(split.records[end - 1]):
+    while end > max(1, len(split.records) - 3) and summary_labels(split.records[end - 1]):
         end -= 1
-    if end == len(split.records) or any(map(labels, split.records[:end])):
+    if end == len(split.records) or any(map(summary_labels, split.records[:end])):
         return split  # then such words are data, as in a class "average"
     return replace(split, records=split.records[:end], lines=split.lines[:end])
 

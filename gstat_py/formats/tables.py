@@ -15,12 +15,13 @@ from gstat_py.formats.dialects import (
     Request,
     Split,
     split_table,
+    summary_labels,
     with_decimal_points,
     without_summary_rows,
 )
 from gstat_py.formats.text import INTEGER, NUMBER, read_real, split_lines
 
-_HEAD = 200  # lines that settle the dialect of a long table that holds only numbers
+_HEAD = 200  # lines that settle the dialect of a long table
 _NOT_NUMERIC = str.maketrans("", "", "0123456789+-.eE \n")
 
 
@@ -120,27 +121,37 @@ def _ends_in_sums(table: Table) -> bool:
 def _read_numeric(
     texts: list[str], lines: Array, name: str, names: tuple[str, ...] | None, request: Request
 ) -> Table | None:
-    """The quick way, for a rectangle of nothing but numbers below any header."""
+    """The quick way, for a rectangle below any header whose used columns are all plain numbers."""
     try:
         head = split_table(texts[:_HEAD], lines[:_HEAD].tolist(), name, names, request)
     except GstatError:
         return None
     if request.textual or head.closed_up or not head.records or NUMBER.fullmatch(request.missing):
         return None
-    first = int(np.searchsorted(lines, head.lines[0]))
-    others = "\n".join(texts[first:]).translate(_NOT_NUMERIC)
-    if others.strip(head.delimiter or "\t") or (
-        head.names and len(head.names) != len(head.records[0])
-    ):
+    first, width = int(np.searchsorted(lines, head.lines[0])), len(head.records[0])
+    body, used = texts[first:], [head.positions[column] for column in request.numeric]
+    if (head.names and len(head.names) != width) or not _is_rectangle(body, head.delimiter, width):
+        return None
+    if head.delimiter and summary_labels([word.strip() for word in body[-1].split(head.delimiter)]):
         return None
     try:
-        cells = np.loadtxt(texts[first:], delimiter=head.delimiter or None, comments=None, ndmin=2)
-        numbers = {column: cells[:, head.positions[column]].copy() for column in request.numeric}
+        cells = np.loadtxt(
+            body, delimiter=head.delimiter or None, comments=None, usecols=used, ndmin=2
+        )
     except (ValueError, IndexError):
         return None
+    numbers = {column: cells[:, k].copy() for k, column in enumerate(request.numeric)}
     if not np.isfinite(cells).all() or any((numbers[c] % 1).any() for c in request.whole):
         return None
     return Table(numbers, lines[first:], head.positions, names=head.names, titles=head.titles)
+
+
+def _is_rectangle(texts: list[str], delimiter: str, width: int) -> bool:
+    """Whether plain splitting gives the fields that the careful way would."""
+    whole = "".join(texts)
+    if not delimiter:
+        return not any(mark in whole for mark in '",;')
+    return '"' not in whole and {text.count(delimiter) for text in texts} == {width - 1}
 
 
 def _has_comma_decimals(texts: list[str], split: Split) -> bool:

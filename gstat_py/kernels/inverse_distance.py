@@ -6,40 +6,53 @@ import numpy as np
 
 from gstat_py.arrays import Array
 from gstat_py.kernels.jit import inlined, kernel
-from gstat_py.kernels.lanes import LANES, Lanes, exp, load, log, splat, store, where
+from gstat_py.kernels.lanes import LANES, Lanes, exp, load, log, splat, sqrt, store, where
 
 
 @inlined
-def _square(points: Array, i: int, x: Lanes, y: Lanes, z: Lanes) -> Lanes:
+def _square(points: Array, i: int, x: Lanes, y: Lanes, z: Lanes, flat: bool) -> Lanes:
     point = points[np.uintp(i)]
     dx, dy, dz = x - point[0], y - point[1], z - point[2]
-    return dx * dx + dy * dy + dz * dz
+    return dx * dx + dy * dy if flat else dx * dx + dy * dy + dz * dz
+
+
+@inlined
+def _root_to_power(square: Lanes, power: float) -> Lanes:
+    if power != int(power) or power > 8:
+        return exp(log(square) * (0.5 * power))
+    result = sqrt(square) if int(power) & 1 else splat(1.0)
+    for _ in range(int(power) >> 1):
+        result *= square
+    return result
 
 
 @kernel
-def inverse_square(points: Array, targets: Array, out: Array) -> None:
+def inverse_square(points: Array, targets: Array, flat: bool, out: Array) -> None:
     """Power 2, with one division for two points. A target on a point gets NaN.
 
     `points` is (n, 4): x, y, z and the value. `targets` is (3, T), with T a multiple of LANES.
+    If `flat`, every z is 0.
     """
     n, size = len(points), len(out)
     for t in range(0, size, LANES):
         x, y, z = load(targets, t), load(targets, size + t), load(targets, 2 * size + t)
         total = weights = splat(0.0)
         for i in range(0, n - 1, 2):
-            a, b = _square(points, i, x, y, z), _square(points, i + 1, x, y, z)
+            a, b = _square(points, i, x, y, z, flat), _square(points, i + 1, x, y, z, flat)
             inverse = 1.0 / (a * b)
             total += (b * points[np.uintp(i), 3] + a * points[np.uintp(i + 1), 3]) * inverse
             weights += (a + b) * inverse
         if n % 2:
-            inverse = 1.0 / _square(points, n - 1, x, y, z)
+            inverse = 1.0 / _square(points, n - 1, x, y, z, flat)
             total += inverse * points[n - 1, 3]
             weights += inverse
         store(out, t, where(weights < np.inf, total / weights, np.nan))
 
 
 @kernel
-def inverse_power(points: Array, targets: Array, power: float, beyond: float, out: Array) -> None:
+def inverse_power(
+    points: Array, targets: Array, flat: bool, power: float, beyond: float, out: Array
+) -> None:
     """Any power, over the points whose squared distance exceeds `beyond`; else as above.
 
     Distances are taken relative to the nearest, so that no power overflows.
@@ -49,13 +62,12 @@ def inverse_power(points: Array, targets: Array, power: float, beyond: float, ou
         x, y, z = load(targets, t), load(targets, size + t), load(targets, 2 * size + t)
         nearest = splat(np.inf)
         for i in range(len(points)):
-            square = _square(points, i, x, y, z)
+            square = _square(points, i, x, y, z, flat)
             nearest = where((square < nearest) & (square > beyond), square, nearest)
         total = weights = splat(0.0)
-        scale = 1.0 / nearest
         for i in range(len(points)):
-            square = _square(points, i, x, y, z)
-            weight = where(square > beyond, exp(log(square * scale) * (-0.5 * power)), 0.0)
+            square = _square(points, i, x, y, z, flat)
+            weight = where(square > beyond, _root_to_power(nearest / square, power), 0.0)
             total += weight * points[i, 3]
             weights += weight
-        store(out, t, where(scale < np.inf, total / weights, np.nan))
+        store(out, t, where(nearest > 1e-180, total / weights, np.nan))

@@ -25,6 +25,7 @@ class InverseDistance(Predictor):
         self.support = problem.support or _POINT
         values = problem.variables[0].values[self.searcher.order]
         self.points = np.column_stack([self.searcher.points, values])
+        self.flat = not self.points[:, 2].any()
 
     def predict(self, targets: Targets) -> Estimates:
         shifted = targets.leave_out and self.support is not _POINT
@@ -38,12 +39,12 @@ class InverseDistance(Predictor):
         out, total = np.empty(places.shape[1]), np.zeros(count)
         for offset, weight in zip(self.support.offsets, self.support.weights, strict=True):
             places[:, :count] = (targets.coordinates + offset).T
+            flat = self.flat and not places[2].any()
             if self.power == 2 and not targets.leave_out:
-                inverse_square(self.points, places, out)
+                inverse_square(self.points, places, flat, out)
             else:
-                inverse_power(
-                    self.points, places, self.power, 0.0 if targets.leave_out else -1.0, out
-                )
+                beyond = 0.0 if targets.leave_out else -1.0
+                inverse_power(self.points, places, flat, self.power, beyond, out)
             total += weight * out[:count]
         hits = np.flatnonzero(~np.isfinite(total))  # the kernels leave those on an observation
         if len(hits):
