@@ -5,13 +5,14 @@ from __future__ import annotations
 import dis
 import threading
 from collections.abc import Callable, Hashable
-from functools import cached_property
+from functools import cached_property, partial
 from importlib import import_module
 from types import FunctionType
 from typing import Any
 
 from gstat_py.kernels import listeners, native
 from gstat_py.kernels.cache import cache_folder
+from gstat_py.machine import interruptible
 
 # No fast-math: NaN and infinity keep their meaning, and sums keep their order.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -82,7 +83,11 @@ class Kernel:
             listeners.announce_compiling()
             return _dispatcher(self._function, no_cpython_wrapper=True)
 
-        return native.load(self._name, layout, arguments, compile_anew)
+        load = partial(native.load, self._name, layout, arguments, compile_anew)
+        # Within numba, Ctrl-C may be swallowed or print a traceback.
+        return (
+            interruptible(load) if threading.current_thread() is threading.main_thread() else load()
+        )
 
     @cached_property
     def _through_numba(self) -> Any:

@@ -45,7 +45,7 @@ def main(folder):
     for name in ("simulation", "local"):
         job(name, folder, 1)  # it may have to compile
         plain = show(name, job(name, folder))
-        show(f"{name}, ten times the cells", job(name, folder / "large", 2), plain)
+        show(f"{name}, ten times the cells", job(name, folder / "large"), plain)
     workloads.write_points(folder / "points1000000.txt", 1_000_000)
     deep = np.loadtxt(folder / "points50000.txt")
     deep[:, 3] = np.random.default_rng(1).uniform(0, 200, len(deep))

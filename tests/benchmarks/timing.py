@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 GSTAT_PY = [str(Path(sys.executable).with_name("gstat-py")), "--silent"]
@@ -19,10 +19,10 @@ class Timing:
 
 
 def timed(command, folder, repeats=1, **environment):
-    """The quickest of some runs, with the highest peak of memory."""
+    """The median of some runs, with the highest peak of memory."""
     runs = [_once(command, folder, environment) for _ in range(repeats)]
-    best = min(runs, key=lambda run: run.seconds)
-    return Timing(best.seconds, best.cpu, max(run.megabytes for run in runs), best.output)
+    middle = sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+    return replace(middle, megabytes=max(run.megabytes for run in runs))
 
 
 def _once(command, folder, environment):
