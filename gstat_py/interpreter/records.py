@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import numpy as np
 
 from gstat_py.arrays import Array
 from gstat_py.errors import NotAllowedError, NotSetError, Place, quoted
 from gstat_py.formats.dialects import Request
-from gstat_py.formats.files import Files, is_special
-from gstat_py.formats.grids import catalogue, gdal_guard
+from gstat_py.formats.files import Files
+from gstat_py.formats.grids import catalogue
 from gstat_py.formats.grids.grid import Grid
 from gstat_py.formats.idrisi_points import find_points
 from gstat_py.formats.tables import Table, read_table
@@ -74,21 +74,14 @@ def no_records(data: Data) -> Records:
     return Records("", TABLE, (), np.zeros((0, 3)), covariates, np.zeros(0, int), np.zeros(0))
 
 
+def find_map(path: Path, files: Files) -> Grid | Array | None:
+    """The grid or the Idrisi points of this name, if it is either."""
+    return catalogue.find_grid(path, files) or find_points(path, files)
+
+
 def find_source(name: str, files: Files) -> Grid | Array | str:
     """What a name leads to: a grid, Idrisi points as rows of value, x and y, or a table's text."""
-    if not is_special(name):
-        for path in files.candidates(name):
-            if grid := catalogue.find_grid(path, files):
-                return grid
-            if (points := find_points(path, files)) is not None:
-                return points
-            if os.path.exists(path):
-                break
-        else:
-            if files.secure:
-                gdal_guard.refuse_virtual(name)
-    text = files.read_text(name)
-    return catalogue.parse_grid(text, name) or text
+    return catalogue.look_up(name, files, find_map)
 
 
 def read_records(data: Data, missing: str, files: Files) -> Records:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
@@ -25,6 +27,8 @@ from gstat_py.formats.grids.cells import head_text
 from gstat_py.formats.grids.grid import Grid, GridFormat
 from gstat_py.formats.tables import looks_like_table
 from gstat_py.formats.text import decode
+
+T = TypeVar("T")
 
 # In the order in which a name is tried
 _OWN = (
@@ -63,25 +67,27 @@ def find_grid(path: Path, files: Files) -> Grid | None:
     return gdal.FORMAT.find(path, files)
 
 
-def parse_grid(text: str, name: str) -> Grid | None:
-    """The grid, if a text from a stream is one."""
-    return arcinfo.parse_ascii(text, name) or surfer.parse(text, name)
-
-
-def read_grid(name: str, files: Files) -> Grid:
-    """The grid of this name."""
+def look_up(name: str, files: Files, find: Callable[[Path, Files], T | None]) -> T | Grid | str:
+    """What `find` makes of the first file of this name; or else its text, unless that is a grid."""
     if not is_special(name):
         for path in files.candidates(name):
-            if grid := find_grid(path, files):
-                return grid
+            if (found := find(path, files)) is not None:
+                return found
             if os.path.exists(path):
                 break
         else:
             if files.secure:
                 gdal_guard.refuse_virtual(name)
-    if grid := parse_grid(text := files.read_text(name), name):
-        return grid
-    if not text.strip():
+    text = files.read_text(name)
+    return arcinfo.parse_ascii(text, name) or surfer.parse(text, name) or text
+
+
+def read_grid(name: str, files: Files) -> Grid:
+    """The grid of this name."""
+    found = look_up(name, files, find_grid)
+    if isinstance(found, Grid):
+        return found
+    if not found.strip():
         raise ReadError(f"{quoted(name)}: it is empty")
     raise ReadError(
         f"{quoted(name)}: it is not a grid in any known format, or its header is incomplete; "
