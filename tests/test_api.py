@@ -35,6 +35,19 @@ def test_arrays_and_a_command_file_agree(folder):
     assert_allclose(found.predictions, results.predictions["a"], rtol=1e-13)
 
 
+def test_a_neighbourhood_by_semivariance_needs_a_model_only_where_it_is_searched():
+    rules = gs.Neighbourhood(maximum=5, radius=200, by_semivariance=True)
+    data = gs.Observations(POINTS, VALUES, neighbourhood=rules)
+    model, target = "1 Exp(90,0,0.25)", [[40, 60]]
+    nearest = np.argsort(np.linalg.norm((POINTS - target) * [4, 1], axis=1))[:5]
+    expected = gs.krige(gs.Observations(POINTS[nearest], VALUES[nearest]), model, target)
+    assert_allclose(gs.krige(data, model, target).predictions, expected.predictions)
+    assert_array_equal(gs.sample_variogram(data).values, gs.sample_variogram(DATA).values)
+    for call in (lambda: gs.idw(data, target), lambda: gs.cross_validate(data, None)):
+        with pytest.raises(gs.GstatError, match="no model to measure by"):
+            call()
+
+
 def test_a_grid_is_its_centres_from_the_top_left():
     centres = [(x, y) for y in (87.5, 62.5, 37.5, 12.5) for x in (10, 30, 50, 70, 90)]
     expected = gs.krige(DATA, MODEL, centres).predictions.reshape(4, 5)

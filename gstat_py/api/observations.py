@@ -150,9 +150,7 @@ def model_of(model: ModelLike) -> Model:
     return parse_model(model) if isinstance(model, str) else model
 
 
-def problem_of(
-    data: Observations | Sequence[Observations], models: ModelsLike | None, *locations: Array
-) -> Problem:
+def problem_of(data: Observations | Sequence[Observations], models: ModelsLike | None) -> Problem:
     """Variables with a model for each of them and each pair, or with none at all."""
     several = list(data) if isinstance(data, Sequence) else [data]
     if not several or not all(isinstance(one, Observations) for one in several):
@@ -167,10 +165,7 @@ def problem_of(
     due = {(a, b) for b in range(len(several)) for a in range(b + 1)}
     if models is not None and set(found) != due:
         raise NotSetError(f"models: give one for each of the pairs {sorted(due)}")
-    if not found and any(variable.neighbourhood.by_semivariance for variable in variables):
-        raise NotAllowedError("by_semivariance: there is no model to measure by")
-    extent = Extent.around(variables, *locations)
-    return Problem(variables, axes[0], extent, found, longlat=several[0].longlat)
+    return Problem(variables, axes[0], Extent.around(variables), found, longlat=several[0].longlat)
 
 
 def repeated_sites(coordinates: ArrayLike, within: float = 0.0) -> Array:

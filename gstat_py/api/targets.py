@@ -24,7 +24,7 @@ from gstat_py.formats.grids.grid import Geometry
 from gstat_py.machine import require_memory
 from gstat_py.models.coregionalisation import check_coregionalisation
 from gstat_py.prediction import support
-from gstat_py.prediction.problem import Problem
+from gstat_py.prediction.problem import Extent, Problem
 from gstat_py.prediction.variables import Targets
 
 Data: TypeAlias = Observations | Sequence[Observations]
@@ -48,7 +48,9 @@ class Setting:
 
 
 def legal(problem: Problem) -> Problem:
-    """The problem, if its models go together."""
+    """The problem, if its models go together and suit its neighbourhoods."""
+    if not problem.models and any(v.neighbourhood.by_semivariance for v in problem.variables):
+        raise NotAllowedError("by_semivariance: there is no model to measure by")
     if len(problem.models) > 1:
         check_coregionalisation(problem.models, [v.name for v in problem.variables], enforce=True)
     return problem
@@ -70,14 +72,13 @@ def setting_of(
     block: Sequence[float] | None,
 ) -> Setting:
     """All arguments, checked against each other."""
-    geometry, longlat = (
-        where if isinstance(where, Geometry) else None,
-        problem_of(data, None).longlat,
-    )
+    problem = legal(problem_of(data, models))
+    geometry = where if isinstance(where, Geometry) else None
     given = _centres(where) if isinstance(where, Geometry) else where
-    points, dimensions = points_of(given, "targets", longlat)
+    points, dimensions = points_of(given, "targets", problem.longlat)
     # As in a command file, points count in the scaling of a polynomial trend and cells do not.
-    problem = legal(problem_of(data, models, *([] if geometry else [points])))
+    if geometry is None:
+        problem = replace(problem, extent=Extent.around(problem.variables, points))
     if dimensions != len(problem.axes):
         raise NotAllowedError(f"targets: give each {len(problem.axes)} coordinates, like the data")
     if geometry and covariates is not None:
