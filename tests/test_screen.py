@@ -140,6 +140,19 @@ def test_a_file_saved_elsewhere_still_finds_the_data(tmp_path, monkeypatch):
     assert gs.run("ln_zinc.cmd").written == ["lnz_skpr", "lnz_skvr"]
 
 
+def test_a_file_saved_elsewhere_finds_maps_named_without_extension(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (first := tmp_path / "first").mkdir()
+    (first / "z.txt").write_text("0 0 1\n2 0 3\n")
+    (first / "m.hdr").write_text(
+        "ncols 1\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 2\nbyteorder lsbfirst\n"
+    )
+    (first / "m.flt").write_bytes(bytes(4))
+    commands = "data(z): 'z.txt', x=1, y=2, v=3; mask: 'm'; predictions(z): 'p';"
+    use(commands, "c\n", file="first/job.cmd")
+    assert gs.run("z.cmd").predictions["z"].tolist() == [[2]]
+
+
 def test_saved_files(folder):
     keys = "e\ng\np\nP\nG\nL\npzinc.pdf\npzinc.svg\n"
     use(ZINC, keys, "↑↑↑↑\n600\n100\n\t")

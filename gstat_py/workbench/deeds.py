@@ -11,7 +11,9 @@ from pathlib import Path
 from gstat_py.errors import NotAllowedError, quoted
 from gstat_py.formats.files import Files, is_special
 from gstat_py.interpreter import samples
+from gstat_py.interpreter.records import find_map
 from gstat_py.language.job import Job
+from gstat_py.language.options import Data
 from gstat_py.language.writer import job_text, string
 from gstat_py.plots import figures, latex, saving
 from gstat_py.running import Progress
@@ -135,21 +137,22 @@ def _with_found_names(job: Job, files: Files) -> Job:
     """Inputs that were found beside the first command file are not beside the new one."""
 
     def found(name: str) -> str:
-        paths = [] if is_special(name) else list(files.candidates(name))
-        there = next((path for path in paths if os.path.exists(path)), None)
-        return name if there is None or there == Path(name) else str(there)
+        for path in () if is_special(name) else files.candidates(name):
+            if os.path.exists(path) or find_map(path, files) is not None:
+                return name if path == Path(name) else str(path)
+        return name
 
-    tables = {
-        key: data and data.file and replace(data, file=found(data.file))
-        for key, data in [*job.data.items(), ("locations", job.locations), ("area", job.area)]
-    }
+    def moved(data: Data) -> Data:
+        return replace(data, file=data.file and found(data.file))
+
     job = replace(
         job,
-        data={k: tables[k] or data for k, data in job.data.items()},
-        locations=tables["locations"] or None,
-        area=tables["area"] or None,
+        data={k: moved(data) for k, data in job.data.items()},
+        locations=job.locations and moved(job.locations),
+        area=job.area and moved(job.area),
         masks=tuple(map(found, job.masks)),
         edges=tuple(map(found, job.edges)),
+        marginals=tuple(found(m) if isinstance(m, str) else m for m in job.marginals),
     )
     for pair, command in job.variograms.items():
         if samples.is_read(job, pair):
