@@ -25,7 +25,7 @@ from gstat_py.machine import require_memory
 from gstat_py.models.coregionalisation import check_coregionalisation
 from gstat_py.prediction import support
 from gstat_py.prediction.problem import Extent, Problem
-from gstat_py.prediction.variables import Targets
+from gstat_py.prediction.variables import Targets, covariate_count
 
 Data: TypeAlias = Observations | Sequence[Observations]
 Where: TypeAlias = ArrayLike | Geometry
@@ -86,7 +86,7 @@ def setting_of(
         if covariates.shape[:2] == (geometry.rows, geometry.columns):
             covariates = covariates.reshape(geometry.size, -1)
     table = columns(covariates, len(points), "covariates")
-    if table.shape[1] != (due := sum(v.covariates.shape[1] for v in problem.variables)):
+    if table.shape[1] != (due := covariate_count(problem.variables)):
         raise NotAllowedError(f"covariates: give the {due} of the data at each target")
     if block is not None:
         sizes = reals(block, "block").ravel().tolist()

@@ -8,7 +8,7 @@ from gstat_py.interpreter.inputs import Inputs
 from gstat_py.interpreter.plan import SIMULATION, VARIOGRAPHY, Plan, has_trend
 from gstat_py.interpreter.records import AXIS_NAMES
 from gstat_py.language.job import Job
-from gstat_py.prediction.variables import Axes
+from gstat_py.prediction.variables import Axes, covariate_count
 
 
 def check(job: Job, inputs: Inputs, plan: Plan) -> None:
@@ -105,7 +105,7 @@ def _coordinates(job: Job, inputs: Inputs, plan: Plan) -> None:
 
 
 def _covariates(job: Job, inputs: Inputs, plan: Plan) -> None:
-    needed = sum(variable.covariates.shape[1] for variable in inputs.variables)
+    needed = covariate_count(inputs.variables)
     if plan.where == "points" or (plan.where == "area" and plan.uses_trend):
         head, data = ("data()", job.locations) if plan.where == "points" else ("area", job.area)
         if data and len(data.covariate_columns) != needed:

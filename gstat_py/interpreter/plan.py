@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 
 from gstat_py.interpreter.inputs import Inputs
 from gstat_py.language.job import Job
-from gstat_py.prediction.variables import INTERCEPT
+from gstat_py.prediction.variables import INTERCEPT, covariate_count
 
 Mode: TypeAlias = Literal["single", "multiple", "multivariable", "stratified"]
 Where: TypeAlias = Literal["observations", "points", "mask", "area", "records", "nowhere"]
@@ -124,6 +124,6 @@ def _mode(job: Job, inputs: Inputs, method: str, where: Where) -> Mode:
 
 def _mask_holds_strata(job: Job, inputs: Inputs) -> bool:
     later_maps = any(job.prediction_maps) or any(pair != (0, 0) for pair in job.covariance_maps)
-    columns = sum(variable.covariates.shape[1] for variable in inputs.variables)
+    columns = covariate_count(inputs.variables)
     low, high = inputs.masks[0].value_range()
     return not later_maps and len(inputs.masks) == 1 + columns and high - low >= 1

@@ -7,7 +7,7 @@ from functools import partial
 
 from gstat_py.interpreter.context import Context
 from gstat_py.interpreter.plan import KRIGING
-from gstat_py.interpreter.samples import fitter, sample_options
+from gstat_py.interpreter.samples import REML, fitter, sample_options
 from gstat_py.prediction.inverse_distance import InverseDistance
 from gstat_py.prediction.kriging import Kind, Kriging
 from gstat_py.prediction.least_squares import LeastSquares
@@ -38,7 +38,7 @@ def make_predictor(context: Context, problem: Problem, variances: bool = True) -
         from gstat_py.variogram.local import LocalVariogram
 
         model = job.models.get((0, 0))
-        fit = fitter(settings, model) if model and settings.fit not in (0, 5) else None
+        fit = fitter(settings, model) if model and settings.fit not in (0, REML) else None
         return LocalVariogram(problem, sample_options(job, covariogram=False), fit)
     method = _method(context, variances)
     if plan.mode == "single" or is_joint(context):

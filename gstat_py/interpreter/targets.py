@@ -11,7 +11,7 @@ from gstat_py.errors import quoted
 from gstat_py.formats.grids.grid import Geometry, Grid
 from gstat_py.interpreter.context import Context
 from gstat_py.interpreter.records import Records
-from gstat_py.prediction.variables import Targets
+from gstat_py.prediction.variables import Targets, covariate_count
 
 
 def _variable_numbers(categories: Array, lowest: float) -> Array:
@@ -46,7 +46,7 @@ def mask_targets(context: Context) -> MaskTargets:
     """The cells that the first mask and all maps of base functions have."""
     job, inputs, warn = context.job, context.inputs, context.reporter.warn
     mask, stratified = inputs.masks[0], context.plan.mode == "stratified"
-    columns = sum(v.covariates.shape[1] for v in inputs.variables) * context.plan.uses_trend
+    columns = covariate_count(inputs.variables) * context.plan.uses_trend
     covariates, cells = inputs.masks[stratified : stratified + columns], mask.valid_cells()
     if not len(cells):
         warn(f"all cells of the mask {quoted(job.masks[0])} are missing, so all results are")

@@ -14,7 +14,7 @@ from gstat_py.arrays import Array
 from gstat_py.errors import NotAllowedError
 from gstat_py.formats.grids.grid import Geometry, Grid
 from gstat_py.machine import require_memory
-from gstat_py.plots.palettes import class_numbers, round_step, truncated
+from gstat_py.plots.palettes import class_numbers, round_marks, truncated
 
 _BLACK, _FIRST_CLASS = 1, 2  # in the palette; 0 is the background
 BESIDE, BELOW, WHOLE_NUMBERS = 1, 2, 3
@@ -89,15 +89,11 @@ class _Pen:
         self.draw.text((int(x), int(y)), shown[:200], _BLACK, self.font)
 
     def ticks(self, g: Geometry, width: int, height: int) -> None:
-        def marks(low: float, high: float, count: float) -> Array:
-            step = round_step((high - low) / max(count, 1) or 1)
-            return step * np.arange(np.ceil(low / step), high / step)
-
-        for value in marks(g.left, g.right, width / 60):
+        for value in round_marks(g.left, g.right, width / 60):
             x = (value - g.left) / (g.right - g.left) * width
             self.draw.line((x, height, x, height + 3), _BLACK)
             self.text(x + 2, height + 3, f"{value:.8g}")
-        for value in marks(g.bottom, g.top, height / 40):
+        for value in round_marks(g.bottom, g.top, height / 40):
             y = (g.top - value) / (g.top - g.bottom) * height
             self.draw.line((width, y, width + 3, y), _BLACK)
             self.text(width, y - 11, f"{value:g}")

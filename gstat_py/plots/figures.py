@@ -143,7 +143,7 @@ def draw_variogram(
     panel.set(
         xlabel="distance",
         ylabel=sample.quantity,
-        xlim=(0, 1.05 * sample.cutoff or 1),
+        xlim=(0, sample.axis_end),
         ylim=value_limits(sample, model),
     )
     panel.set_box_aspect(1)

@@ -63,7 +63,7 @@ def variogram_script(
         yield f"set term {style.terminal}\n"
     yield "set termoption noenhanced\nset key bottom right\n"
     yield f"set xlabel 'distance'\nset ylabel {text(sample.quantity)}\n"
-    yield f"set xrange [0:{1.05 * sample.cutoff or 1:g}]\n"
+    yield f"set xrange [0:{sample.axis_end:g}]\n"
     yield "set yrange [{:g}:{:g}]\n".format(*value_limits(sample, model))
     for label, h, value in zip(style.labels(sample), sample.distances, sample.values, strict=False):
         yield f"set label '{label}' at {h + 0.01 * sample.cutoff:g},{value:g} left\n"

@@ -9,7 +9,7 @@ import numpy as np
 
 from gstat_py.models.model import Model
 from gstat_py.plots.gnuplot import Style, value_limits
-from gstat_py.plots.palettes import round_step
+from gstat_py.plots.palettes import round_marks
 from gstat_py.variogram.table import SampleVariogram
 
 _WIDTH, _HEIGHT = 300, 200  # points
@@ -28,7 +28,7 @@ def variogram_picture(
     sample: SampleVariogram, model: Model | None, title: str, style: Style
 ) -> Iterator[str]:
     """The estimates, their numbers of pairs and the model."""
-    (low, high), reach = value_limits(sample, model), 1.05 * sample.cutoff or 1
+    (low, high), reach = value_limits(sample, model), sample.axis_end
 
     def at(h: float, value: float) -> str:
         return f"({h / reach * _WIDTH:.1f},{(value - low) / (high - low) * _HEIGHT:.1f})"
@@ -44,15 +44,10 @@ def variogram_picture(
     yield put(f"({_WIDTH // 2},-18)", "t", "distance") + put(
         f"(0,{_HEIGHT + 5})", "bl", f"{sample.quantity} of {title}"
     )
-    step = round_step((high - low) / 6)
     yield from (
-        put(at(h, low - (high - low) / 50), "t", f"{h:g}")
-        for h in np.arange(0, reach, round_step(reach / 6))
+        put(at(h, low - (high - low) / 50), "t", f"{h:g}") for h in round_marks(0, reach, 6)
     )
-    yield from (
-        put(at(-reach / 80, v), "r", f"{v:g}")
-        for v in step * np.arange(np.ceil(low / step), high / step)
-    )
+    yield from (put(at(-reach / 80, v), "r", f"{v:g}") for v in round_marks(low, high, 6))
     points = list(zip(sample.distances, sample.values, strict=True))
     yield from (f"\\put{at(h, value)}{{\\circle*{{3}}}}\n" for h, value in points)
     yield from (

@@ -55,3 +55,9 @@ def round_step(least: float) -> float:
     return next(
         step for k in (1, 2, 5, 10, 20) if (step := float(f"{k}e{power}")) >= least * (1 - 1e-12)
     )
+
+
+def round_marks(low: float, high: float, most: float) -> Array:
+    """Round numbers for an axis, from `low` up to but not including `high`."""
+    step = round_step((high - low) / max(most, 1) or 1)
+    return step * np.arange(np.ceil(low / step), high / step)

@@ -10,7 +10,7 @@ import numpy as np
 from gstat_py.arrays import Array
 from gstat_py.models.coregionalisation import Models
 from gstat_py.prediction.support import Support
-from gstat_py.prediction.variables import Axes, Variable
+from gstat_py.prediction.variables import Axes, Variable, covariate_count
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class Problem:
 
     def only(self, number: int) -> Problem:
         """The problem of one variable by itself."""
-        skipped = sum(variable.covariates.shape[1] for variable in self.variables[:number])
+        skipped = covariate_count(self.variables[:number])
         own = self.models.get((number, number))
         return replace(
             self,

@@ -11,7 +11,7 @@ from gstat_py.errors import NotAllowedError, SingularError
 from gstat_py.kernels.rows import orthonormalise
 from gstat_py.prediction.problem import Problem
 from gstat_py.prediction.support import Support
-from gstat_py.prediction.variables import INTERCEPT, Targets, location_text
+from gstat_py.prediction.variables import INTERCEPT, Targets, covariate_count, location_text
 
 _DEPENDENT = 1e-11  # a function of which no more is left by the others adds nothing to them
 
@@ -57,7 +57,7 @@ class Basis:
     def at_nodes(self, number: int, targets: Targets) -> Array:
         """(T, p): the functions of one variable at targets, averaged over the support."""
         earlier = self.problem.variables[:number]
-        first = self.problem.first_covariate + sum(v.covariates.shape[1] for v in earlier)
+        first = self.problem.first_covariate + covariate_count(earlier)
         covariates = targets.covariates[:, first:]
         return self._evaluate(number, targets.coordinates, covariates, self.problem.support)
 

@@ -12,7 +12,7 @@ from gstat_py.errors import NotAllowedError
 from gstat_py.prediction.predictor import Estimates, Predictor
 from gstat_py.prediction.problem import Problem
 from gstat_py.prediction.tiles import predict_all
-from gstat_py.prediction.variables import INTERCEPT, Targets, site_numbers
+from gstat_py.prediction.variables import INTERCEPT, Targets, covariate_count, site_numbers
 from gstat_py.running import Runner, no_progress
 
 
@@ -71,7 +71,7 @@ def _mean(values: Array) -> float:
 def own_targets(problem: Problem) -> Targets:
     """The first variable's observations, each to be predicted without the data at its location."""
     first, *later = problem.variables
-    unknown = np.zeros((len(first), sum(v.covariates.shape[1] for v in later)))
+    unknown = np.zeros((len(first), covariate_count(later)))
     return Targets(first.coordinates, np.column_stack([first.covariates, unknown]), leave_out=True)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
@@ -143,6 +143,11 @@ class Targets:
     def __getitem__(self, rows: slice | Array) -> Targets:
         strata = None if self.strata is None else self.strata[rows]
         return Targets(self.coordinates[rows], self.covariates[rows], strata, self.leave_out)
+
+
+def covariate_count(variables: Iterable[Variable]) -> int:
+    """The number of X columns that these variables have together."""
+    return sum(variable.covariates.shape[1] for variable in variables)
 
 
 def site_numbers(coordinates: Array) -> Array:

@@ -110,6 +110,11 @@ class SampleVariogram:
             )
         return label
 
+    @property
+    def axis_end(self) -> float:
+        """The largest distance that a plot shows."""
+        return 1.05 * self.cutoff or 1
+
     def expected(self, model: Model, distances: Array) -> Array:
         """What a model says of these values, along this direction."""
         form = model.covariance if self.is_covariogram else model.semivariance

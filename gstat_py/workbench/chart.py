@@ -64,7 +64,7 @@ def chart(
     margin = max((len(f"{value:g}") for value in marks), default=1)
     if rows < 3 or width - margin < 12:
         return Text("no room for the plot")
-    canvas = _Canvas(rows, width - margin - 1, 1.05 * sample.cutoff or 1, low, high)
+    canvas = _Canvas(rows, width - margin - 1, sample.axis_end, low, high)
     _draw(canvas, sample, model, style)
     names = dict(zip(canvas.dots_at(0 * marks, marks)[0] // 4, marks, strict=False))
     text = Text(sample.quantity[:width] + "\n", no_wrap=True)

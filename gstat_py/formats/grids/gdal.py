@@ -21,7 +21,6 @@ from gstat_py.formats.grids.grid import Geometry, Grid, GridFormat, Parts
 from gstat_py.machine import require_memory
 
 GEOTIFF = {"driver": "GTiff"}
-_TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _NEEDED_EXTENSIONS = {"SAGA": ".sdat", "GPKG": ".gpkg", "RRASTER": ".grd", "EHdr": ".bil"}
 _NOT_WRITTEN = ("VRT", "MEM")  # they would hold no cells of their own
 
@@ -58,7 +57,7 @@ def _find(path: Path, files: Files) -> Grid | None:
         except GstatError:
             raise
         except Exception as error:  # GDAL's own errors have no common base class
-            known = cells.head_of(path).startswith(_TIFF_MARKS)
+            known = gdal_guard.is_tiff(path)
             if isinstance(error, RasterioIOError) and "not recognized" in str(error) and not known:
                 return None
             raise ReadError(f"{quoted(name)}: {error.__cause__ or error}") from None

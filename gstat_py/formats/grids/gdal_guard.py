@@ -45,15 +45,12 @@ def drivers_for(path: Path, depth: int = 0) -> set[str]:
     refuse_virtual(str(path.absolute()))
     sidecars = (cells.beside(path, extension) for extension in (".ovr", ".msk"))
     for sidecar in filter(None, sidecars):  # GDAL opens these with any driver
-        if (
-            not cells.head_of(sidecar).startswith((b"II", b"MM"))
-            or b"\0" not in cells.head_of(sidecar)[:4]
-        ):
+        if not is_tiff(sidecar):
             raise SecureModeError(f"{quoted(str(sidecar))} may refer to other files")
     head = cells.head_of(path).partition(b"\0")[0]
     if b"<VRTDataset" in head:
-        for source in _sources(path, depth):
-            if drivers_for(source, depth + 1) != {"VRT"} and not _is_binary_raster(source):
+        for source in _sources(path, depth):  # opened with any driver too
+            if drivers_for(source, depth + 1) != {"VRT"} and not is_tiff(source):
                 raise SecureModeError(
                     f"{quoted(str(path))} refers to {quoted(str(source))}, which is no GeoTIFF"
                 )
@@ -63,8 +60,8 @@ def drivers_for(path: Path, depth: int = 0) -> set[str]:
     return _SELF_CONTAINED
 
 
-def _is_binary_raster(path: Path) -> bool:
-    """A VRT opens its sources with any driver, so their first bytes must settle which."""
+def is_tiff(path: Path) -> bool:
+    """Whether its first bytes are those of a TIFF or BigTIFF."""
     return cells.head_of(path).startswith((b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"))
 
 
