@@ -36,7 +36,7 @@ def launch() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError):
             stream.flush()
-    os._exit(code)  # waits neither for abandoned threads nor for the unloading of numba
+    os._exit(code)  # waits neither for abandoned threads nor for the unloading of libraries
 
 
 def main(arguments: Sequence[str]) -> int:

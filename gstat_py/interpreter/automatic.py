@@ -6,6 +6,7 @@ from gstat_py.errors import NotAllowedError, located
 from gstat_py.interpreter import samples
 from gstat_py.interpreter.context import Context
 from gstat_py.language.writer import variogram_command
+from gstat_py.variogram.automatic import Coregionalisation, automatic_models, fit_together
 
 
 def find_models(context: Context) -> None:
@@ -32,8 +33,6 @@ def _groups(context: Context) -> list[list[int]]:
 
 
 def _fit_group(context: Context, numbers: list[int]) -> None:
-    from gstat_py.variogram.automatic import Coregionalisation, automatic_models, fit_together
-
     job, names = context.job, [context.job.names[k] for k in numbers]
     pairs = {(i, j): (a, b) for j, b in enumerate(numbers) for i, a in enumerate(numbers[: j + 1])}
     if any(job.data[k].is_dummy for k in numbers):

@@ -15,6 +15,7 @@ from gstat_py.prediction.modes import Ordered, Separate, Stratified
 from gstat_py.prediction.predictor import Predictor
 from gstat_py.prediction.problem import Problem
 from gstat_py.prediction.summaries import Position, Summary
+from gstat_py.variogram.local import LocalVariogram
 
 KINDS: dict[str, Kind] = {"sk": "simple", "ok": "universal", "uk": "universal", "trend": "trend"}
 
@@ -35,8 +36,6 @@ def make_predictor(context: Context, problem: Problem, variances: bool = True) -
         polygons = None if plan.method == "xy" else context.inputs.edges
         return Position(1 if stratified else len(job.names), polygons)
     if plan.method == "lsem":
-        from gstat_py.variogram.local import LocalVariogram
-
         model = job.models.get((0, 0))
         fit = fitter(settings, model) if model and settings.fit not in (0, REML) else None
         return LocalVariogram(problem, sample_options(job, covariogram=False), fit)

@@ -14,7 +14,9 @@ from gstat_py.language.writer import data_command
 from gstat_py.models.model import Model
 from gstat_py.plots.gnuplot import Style, variogram_script
 from gstat_py.variogram.fit import Fit, Weights, fit_model
+from gstat_py.variogram.reml import fit_reml
 from gstat_py.variogram.residuals import Residuals, residuals_of
+from gstat_py.variogram.sample import sample_variogram
 from gstat_py.variogram.table import Direction, SampleOptions, SampleVariogram
 
 Pair = tuple[int, int]
@@ -97,8 +99,6 @@ def sample_of(context: Context, pair: Pair, covariogram: bool) -> SampleVariogra
             return read_variogram(
                 context.files.read_text(name), name, kinds[pair[0] != pair[1]], options.direction
             )
-    from gstat_py.variogram.sample import sample_variogram
-
     return sample_variogram(*ends(context, pair), options, context.runner)
 
 
@@ -112,8 +112,6 @@ def fit_of(context: Context, pair: Pair, sample: SampleVariogram) -> Fit:
             return Fit(
                 model, "error during variogram fit: REML needs the data of one variable; use fit=1"
             )
-        from gstat_py.variogram.reml import fit_reml
-
         data = residuals_of(context.problem().only(pair[0]), "none")
         return fit_reml(data, model, job.settings.iterations, job.settings.fit_limit)
 

@@ -89,9 +89,7 @@ def _marginal(
 def simulated_maps(context: Context) -> Iterator[tuple[tuple[int, ...], int, str, str]]:
     """For each map to write: its key, its realisation, its name, and the name that was given."""
     count = context.job.settings.realisations
-    check_size(
-        context.problem(), int((~np.isnan(context.inputs.masks[0].values)).sum()), _options(context)
-    )
+    check_size(context.problem(), len(context.inputs.masks[0].valid_cells()), _options(context))
     for key, name in outputs.named_maps(context).items():
         if count == 1:
             yield key, 0, name, name

@@ -104,7 +104,7 @@ def compute(context: Context) -> None:
 
 
 def _step(context: Context) -> Callable[[Context], None]:
-    """Each is imported when it is needed, as loading the kernels takes a while."""
+    """Imported here, so that a prediction does not wait for the modules of simulation."""
     method, where = context.plan.method, context.plan.where
     if method in SIMULATION:
         from gstat_py.interpreter import simulate

@@ -12,6 +12,7 @@ from gstat_py.interpreter.context import Context
 from gstat_py.interpreter.reporter import Debug
 from gstat_py.interpreter.samples import Pair
 from gstat_py.language.writer import variogram_command
+from gstat_py.variogram.sample import variogram_map
 from gstat_py.variogram.table import SampleVariogram
 
 
@@ -102,8 +103,6 @@ def _claim_maps(context: Context) -> None:
 
 
 def _map_variograms(context: Context, covariogram: bool) -> None:
-    from gstat_py.variogram.sample import variogram_map
-
     job, g = context.job, context.inputs.masks[0].geometry
     frame, options = (
         np.array([g.left, g.top, g.right, g.bottom, g.dx, g.dy]),

@@ -18,9 +18,7 @@ from gstat_py.kernels.jit import inlined, intrinsic
 Lanes: TypeAlias = Any
 LANES = 8
 
-load = intrinsic(
-    "load"
-)  # (array, at): eight elements of a contiguous array, from that flat position
+load = intrinsic("load")  # (array, at): eight of a contiguous array, from that flat position
 store = intrinsic("store")  # (array, at, lanes): the reverse
 splat = intrinsic("splat")  # (number): eight copies
 lane = intrinsic("lane")  # (lanes, k): one of the eight

@@ -45,7 +45,7 @@ class Kriging(Predictor):
 
     def predict(self, targets: Targets) -> Estimates:
         sites, basis = self.sites, self.sites.basis.at_targets(targets)
-        solution, neighbours = self.solve(targets, basis)
+        solution, neighbours = self._solve(targets, basis)
         warnings = review(sites, solution.status, targets.coordinates, neighbours)
         predictions, covariances = solution.predictions, solution.covariances
         if sites.scaled:
@@ -63,21 +63,19 @@ class Kriging(Predictor):
             )
         return estimates
 
-    def solve(
-        self, targets: Targets, basis: Array, weights: bool = False
-    ) -> tuple[Solution, Neighbours]:
-        """The systems' solutions, and the sites that their weights belong to."""
+    def _solve(self, targets: Targets, basis: Array) -> tuple[Solution, Neighbours]:
+        """The systems' solutions, and the sites that entered them."""
         sites, places = self.sites, targets.coordinates + self.sites.shift
         if sites.scaled:
             basis = basis / self._scales(basis)[..., None]
         given = None if self.kind == "simple" else basis
         if self.dense is None or (targets.leave_out and np.diff(sites.offsets).min() <= _FEW):
             neighbours = sites.select(targets)
-            return system.solve(sites, neighbours, places, given, weights), neighbours
+            return system.solve(sites, neighbours, places, given), neighbours
         functions = basis[..., : 0 if given is None else None]
         if targets.leave_out:
             return self._leave_out(self.dense, targets, places, functions), sites.everything()
-        solution = self.dense.solve(places, functions, self.variances, weights)
+        solution = self.dense.solve(places, functions, self.variances, weights=False)
         system.finish(sites, sites.everything(), places, given, solution)
         return solution, sites.everything()
 

@@ -14,8 +14,6 @@ from gstat_py.prediction.problem import Problem
 from gstat_py.prediction.selection import Selection
 from gstat_py.prediction.variables import Targets
 
-SUMMARIES = ("nr", "distance", "med", "div", "skew")
-
 
 class Summary(Predictor):
     """Two statistics of one variable's neighbourhood, as prediction and variance."""
