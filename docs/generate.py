@@ -5,9 +5,10 @@ from pathlib import Path
 
 import click
 
+from gstat_py.analysis.methods import NAMED_METHODS
 from gstat_py.cli.actions import ACTIONS, command_of
 from gstat_py.cli.options import command
-from gstat_py.interpreter.reporter import LISTINGS
+from gstat_py.interpreter.report.reporter import LISTINGS
 from gstat_py.language import options
 from gstat_py.models.shapes import SHAPES
 from gstat_py.workbench.menu import ITEMS, KEYS
@@ -67,7 +68,7 @@ PARTS = {
     "data options": lambda: option_table(options.Data),
     "settings": lambda: option_table(options.Settings),
     "methods": lambda: table(
-        ["Method", "Result"], [[spelt(k), v] for k, v in options.METHODS.items()]
+        ["Method", "Result"], [[spelt(m.spelling), m.help] for m in NAMED_METHODS.values()]
     ),
     "models": lambda: table(
         ["Name", "Model", "Unit variogram, for h > 0"],

@@ -9,49 +9,58 @@ from typing import TYPE_CHECKING, Any
 from gstat_py.version import VERSION
 
 if TYPE_CHECKING:
+    from gstat_py.analysis.quantities import Quantity as Quantity
+    from gstat_py.analysis.results import Results as Results
     from gstat_py.api.jobs import run as run, run_text as run_text
     from gstat_py.api.observations import (
         Observations as Observations,
         repeated_sites as repeated_sites,
     )
-    from gstat_py.api.pictures import plot as plot
+    from gstat_py.api.plots import plot as plot
     from gstat_py.api.prediction import (
-        CrossValidation as CrossValidation,
-        Prediction as Prediction,
         cross_validate as cross_validate,
         idw as idw,
         krige as krige,
+        predict as predict,
+        spline as spline,
+        tin as tin,
         trend as trend,
     )
-    from gstat_py.api.simulation import Simulation as Simulation, simulate as simulate
+    from gstat_py.api.simulation import simulate as simulate
     from gstat_py.api.variograms import (
         fit as fit,
         fit_lmc as fit_lmc,
         fit_reml as fit_reml,
         sample_variogram as sample_variogram,
     )
+    from gstat_py.api.views import (
+        CrossValidation as CrossValidation,
+        Prediction as Prediction,
+        Simulation as Simulation,
+    )
+    from gstat_py.data.geometry import Geometry as Geometry
+    from gstat_py.data.variables import Neighbourhood as Neighbourhood
     from gstat_py.errors import GstatError as GstatError
-    from gstat_py.formats.grids.grid import Geometry as Geometry
-    from gstat_py.interpreter.results import Results as Results
     from gstat_py.language.values import parse_model as parse_model
     from gstat_py.models.model import Anisotropy as Anisotropy, Model as Model, Term as Term
-    from gstat_py.prediction.variables import Neighbourhood as Neighbourhood
     from gstat_py.variogram.fit import Fit as Fit
     from gstat_py.variogram.table import Direction as Direction, SampleVariogram as SampleVariogram
 
 _NAMES = {
     "api.jobs": "run run_text",
     "api.observations": "Observations repeated_sites",
-    "api.pictures": "plot",
-    "api.prediction": "CrossValidation Prediction cross_validate idw krige trend",
-    "api.simulation": "Simulation simulate",
+    "api.plots": "plot",
+    "api.prediction": "cross_validate idw krige predict spline tin trend",
+    "api.simulation": "simulate",
+    "api.views": "CrossValidation Prediction Simulation",
+    "analysis.quantities": "Quantity",
     "api.variograms": "fit fit_lmc fit_reml sample_variogram",
     "errors": "GstatError",
-    "formats.grids.grid": "Geometry",
-    "interpreter.results": "Results",
+    "data.geometry": "Geometry",
+    "analysis.results": "Results",
     "language.values": "parse_model",
     "models.model": "Anisotropy Model Term",
-    "prediction.variables": "Neighbourhood",
+    "data.variables": "Neighbourhood",
     "variogram.fit": "Fit",
     "variogram.table": "Direction SampleVariogram",
 }

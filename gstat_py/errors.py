@@ -6,10 +6,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from gstat_py.messages import Message, Spelling, option, python_spelling
+
 
 @dataclass(frozen=True)
 class Place:
-    """A position in a text file, with the line itself when it is worth showing."""
+    """A position in a text file, or a row of an array; with the line if it is worth showing."""
 
     file: str
     line: int
@@ -18,6 +20,8 @@ class Place:
     width: int = 1
 
     def __str__(self) -> str:
+        if not self.file:
+            return f"row {self.line}"
         return f"{self.file}:{self.line}" + (f":{self.column}" if self.column else "")
 
     def excerpt(self) -> str:
@@ -35,10 +39,16 @@ class GstatError(Exception):
     exit_code = 1
     prefix = "error: "
 
-    def __init__(self, message: str, place: Place | None = None) -> None:
-        super().__init__(message)
-        self.message = message
+    def __init__(self, message: str | Message, place: Place | None = None) -> None:
+        self.content = message if isinstance(message, Message) else Message(message)
         self.place = place
+        self.spelling: Spelling = python_spelling  # a front end may put its own here
+        super().__init__(self.message)
+
+    @property
+    def message(self) -> str:
+        """The cause and the remedy."""
+        return self.content.spelt(self.spelling)
 
     def __str__(self) -> str:
         if self.place is None:
@@ -156,7 +166,10 @@ class SingularError(GstatError):
 def unexpected(error: Exception) -> GstatError:
     """What to tell the user of an error that is not one of ours."""
     if isinstance(error, MemoryError):
-        return TooLargeError("the job does not fit; use max=, larger cells or a lower nsim")
+        return TooLargeError(
+            f"the job does not fit; use {option('maximum', '')}, larger cells or a lower "
+            f"{option('realisations')}"
+        )
     return GstatError(
         f"a fault in gstat-py itself ({type(error).__name__}: {error}); please report it, with "
         "what GSTAT_PY_TRACEBACK=1 prints"
@@ -170,6 +183,27 @@ def located(place: Place | None) -> Iterator[None]:
         yield
     except GstatError as error:
         error.place = error.place or place
+        raise
+
+
+@contextmanager
+def concerning(about: str, variable: int | None = None) -> Iterator[None]:
+    """Say what errors raised inside are about, unless they say so themselves."""
+    try:
+        yield
+    except GstatError as error:
+        if not error.content.about:
+            error.content = Message(error.content.text, about, variable)
+        raise
+
+
+@contextmanager
+def spelt_by(spelling: Spelling) -> Iterator[None]:
+    """Let errors raised inside name options in this spelling."""
+    try:
+        yield
+    except GstatError as error:
+        error.spelling = spelling
         raise
 
 

@@ -8,8 +8,8 @@ from support import ROOT
 
 LAYERS = [
     "__init__", "__main__", "cli", "api", "workbench", "interpreter", "language", "plots",
-    "formats", "simulation", "variogram", "prediction", "models", "kernels", "running", "machine",
-    "errors", "arrays", "version",
+    "formats", "analysis", "simulation", "variogram", "prediction", "data", "models", "kernels",
+    "running", "machine", "errors", "messages", "arrays", "version",
 ]  # fmt: skip
 PACKAGE = ROOT / "gstat_py"
 

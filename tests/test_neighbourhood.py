@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from gstat_py import Neighbourhood, Observations
-from gstat_py.api.observations import points_of, problem_of
+from gstat_py.api.arguments import points_of
+from gstat_py.api.posing import study_of
 from gstat_py.prediction.neighbourhood import Searcher
 
 from reference import field
@@ -49,7 +50,8 @@ def test_selection(rules, dimensions):
     points, values = field(700, dimensions)
     points[:300] = 50 + (points[:300] - 50) / 30  # a dense cluster among sparse points
     targets = field(150, dimensions, seed=1)[0] * 1.3 - 15
-    problem = problem_of(Observations(points, values, neighbourhood=rules), "1 Exp(90,0,0.25)")
+    data = Observations(points, values, neighbourhood=rules)
+    problem = study_of(data, "1 Exp(90,0,0.25)", targets).problem
     searcher = Searcher(problem, 0)
     selection = searcher.select(points_of(targets, "targets")[0])
     for target, index, count in zip(targets, selection.index, selection.counts, strict=True):

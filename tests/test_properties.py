@@ -11,6 +11,7 @@ from hypothesis.extra.numpy import arrays
 from numpy.testing import assert_allclose, assert_array_equal
 
 import gstat_py as gs
+from gstat_py.analysis.methods import NAMED_METHODS
 from gstat_py.formats.files import Files
 from gstat_py.formats.grids.catalogue import FORMATS, read_grid, write_grid
 from gstat_py.formats.grids.grid import Grid
@@ -87,7 +88,7 @@ def jobs(draw):
         bounds=tuple(sorted(draw(st.sets(st.floats(0, 1e12), max_size=3)))),
         marginals=draw(files),
         merges=tuple(draw(st.lists(st.tuples(*[st.tuples(number, number)] * 2), max_size=2))),
-        method=draw(st.sampled_from([None, *(m.replace("|", "") for m in options.METHODS)])),
+        method=draw(st.sampled_from([None, *(m.replace("|", "") for m in NAMED_METHODS)])),
         settings=draw(rows_of(options.Settings).map(lambda s: replace(s, secure=0))),
     )
 

@@ -117,7 +117,7 @@ def test_ctrl_c_leaves_earlier_results_whole(untouched, more):
         ("mask: 'grid.asc'; data(a): 'many.asc';", "max="),
         ("method: semivariogram; set intervals=2000000000;", "fewer intervals"),
         ("method: semivariogram; set width=0; data(a): 'many.asc';", "lower the cutoff"),
-        ("method: semivariogram; set fit=5; data(a): 'many.asc';", "use fit=1"),
+        ("method: semivariogram; set fit=5; data(a): 'many.asc';", "use `set fit=1;`"),
     ],
 )
 def test_what_does_not_fit_is_refused_with_a_remedy(folder, more, remedy):

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from textual import events
 
 import gstat_py as gs
-from gstat_py.interpreter import samples
+from gstat_py.interpreter import sample_files
 from gstat_py.interpreter.session import Session
 from gstat_py.language.job import Job
 from gstat_py.workbench.chart import POINT
@@ -196,7 +196,7 @@ def test_names_stay_text(folder):
 
 def test_a_long_computation_does_not_freeze_the_screen(folder, monkeypatch):
     release = threading.Event()
-    monkeypatch.setattr(samples, "sample_of", lambda *arguments: release.wait(60))
+    monkeypatch.setattr(sample_files, "sample_of", lambda *arguments: release.wait(60))
     try:
         working, moved, stopped = use(ZINC, "\t", "↑", "\x1b", patient=False)
     finally:

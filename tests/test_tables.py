@@ -3,8 +3,8 @@
 import pytest
 
 from gstat_py.errors import GstatError
-from gstat_py.formats.dialects import Request
-from gstat_py.formats.tables import read_table
+from gstat_py.formats.points.point_table import Request
+from gstat_py.formats.points.tables import read_table
 from gstat_py.formats.text import decode
 
 VALUES = [1533.25, 7.5, 960.0, 12.125, 4.0]

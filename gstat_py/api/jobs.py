@@ -5,12 +5,11 @@ from __future__ import annotations
 import os
 from collections.abc import Callable
 
-from gstat_py.api.observations import runner_with
-from gstat_py.interpreter.results import Results
+from gstat_py.analysis.results import Results
+from gstat_py.api.arguments import runner_with
 from gstat_py.interpreter.session import Session
 from gstat_py.language.parser import parse
 from gstat_py.running import Runner
-from gstat_py.simulation.options import MOST_REALISATIONS
 
 
 def _quietly(start: Callable[[Session], Results], secure: bool, runner: Runner) -> Results:
@@ -21,7 +20,7 @@ def _quietly(start: Callable[[Session], Results], secure: bool, runner: Runner) 
         runner,
         lambda content: said.append(content.decode("utf-8", "replace")),
         secure=secure,
-        keep=MOST_REALISATIONS,
+        returns_results=True,
     )
     results = start(session)
     results.report = "".join(said)

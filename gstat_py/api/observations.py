@@ -1,42 +1,77 @@
-"""Observations as plain arrays, checked and made into the problem that the core solves."""
+"""Observations as plain arrays, checked and made into a variable."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gstat_py.api.arguments import checked_count, columns, one_column, points_of, reals
 from gstat_py.arrays import Array
-from gstat_py.errors import NotAllowedError, NotSetError
-from gstat_py.language.values import parse_model
-from gstat_py.models.model import Model
-from gstat_py.prediction.problem import Extent, Problem
-from gstat_py.prediction.variables import (
+from gstat_py.data.preparation import prepared
+from gstat_py.data.records import Preparation, Records
+from gstat_py.data.transforms import Indicator, Logarithm, NormalScores, Transform
+from gstat_py.data.variables import (
     INTERCEPT,
-    LARGEST_NUMBER,
+    VARIANCE_FUNCTIONS,
     BaseFunction,
     Neighbourhood,
     Variable,
     polynomial,
     site_numbers,
 )
-from gstat_py.running import Runner
+from gstat_py.errors import NotAllowedError
 
-ModelLike: TypeAlias = Model | str
-ModelsLike: TypeAlias = ModelLike | Mapping[tuple[int, int], ModelLike]
+_TRANSFORMS = {"log": Logarithm(), "normal scores": NormalScores()}
 
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """The n `values` of one variable at `coordinates`, which are (n,), (n, 2) or (n, 3).
+    """The values of one variable, with all that a `data` command can say of them.
 
-    The trend is an intercept, the `covariates` (n,) or (n, p), and a polynomial of `degree` in the
-    coordinates. Its `coefficients`, if known, make kriging simple; one number is a known mean.
-    With `longlat`, x and y are degrees and distances are in km.
+    Parameters
+    ----------
+    coordinates : array (n,), (n, 2) or (n, 3)
+    values : array (n,)
+    name : str
+        What results and messages call the variable.
+    neighbourhood : Neighbourhood
+        Which observations serve a target; by default all.
+    covariates : array (n,) or (n, p), optional
+        Base functions of the trend, which come after the intercept.
+    degree : int
+        That of a polynomial in the coordinates, which comes last in the trend.
+    intercept : bool
+        Whether the trend starts with a constant.
+    coefficients : float or array, optional
+        Those of the trend, if they are known; kriging is then simple. One number is a known mean.
+        A polynomial takes each coordinate as a fraction of the range of the data.
+    error_variances : array (n,), optional
+        The variance of each measurement's error.
+    longlat : bool
+        Whether x and y are degrees; distances are then in km.
+    transform : {"log", "normal scores"}, optional
+        What is modelled in place of the values.
+    threshold : float, optional
+        Model 1 where the value is at most this, and else 0.
+    category : str or float, optional
+        Model 1 where the value equals this, and else 0. The values may then be texts.
+    average : bool
+        Whether observations at one site become one, after the transform.
+    standardise : bool
+        Whether the result of all that is scaled to mean 0 and variance 1.
+    missing : float, optional
+        A number that stands for a missing value. Rows that hold it are left out.
+    variance_function : {"identity", "mu", "mu^2", "mu^3", "mu(1-mu)"}
+        How the variance depends on the known mean.
+    no_residual : bool
+        Whether sample variograms are of the values, and not of their residuals from the trend.
+    basis_limit : float, optional
+        Sample variograms take only pairs whose base functions are this close.
 
+    Examples
+    --------
     >>> len(Observations([[0, 0], [3, 4]], [1.5, 2.5], neighbourhood=Neighbourhood(maximum=20)))
     2
     """
@@ -52,6 +87,15 @@ class Observations:
     coefficients: ArrayLike | None = None
     error_variances: ArrayLike | None = None
     longlat: bool = False
+    transform: str | Transform | None = None
+    threshold: float | None = None
+    category: str | float | None = None
+    average: bool = False
+    standardise: bool = False
+    missing: float | None = None
+    variance_function: str = "identity"
+    no_residual: bool = False
+    basis_limit: float | None = None
 
     def __post_init__(self) -> None:
         variable_of(self)
@@ -60,112 +104,79 @@ class Observations:
         return np.size(self.values)
 
 
-def reals(given: ArrayLike, what: str) -> Array:
-    """A copy as finite reals."""
-    try:
-        numbers: Array = np.ma.filled(np.ma.array(given, dtype=float, copy=True), np.nan)
-    except (TypeError, ValueError):
-        raise NotAllowedError(f"{what}: give an array of numbers") from None
-    if not (sound := abs(numbers) <= LARGEST_NUMBER).all():
-        row = np.argwhere(~np.atleast_1d(sound))[0, 0]
-        raise NotAllowedError(f"{what}: row {row} is missing or not finite; leave such rows out")
-    return numbers
-
-
-def columns(given: ArrayLike | None, rows: int, what: str) -> Array:
-    """(rows, p), from one column, several or none."""
-    numbers = np.zeros((rows, 0)) if given is None else reals(given, what)
-    if numbers.ndim not in (1, 2) or len(numbers) != rows:
-        raise NotAllowedError(f"{what}: give {rows} rows, not the shape {numbers.shape}")
-    return np.ascontiguousarray(numbers[:, None] if numbers.ndim == 1 else numbers)
-
-
-def points_of(given: ArrayLike, what: str, longlat: bool = False) -> tuple[Array, int]:
-    """(n, 3) points, and the number of coordinates that were given."""
-    numbers = reals(given, what)
-    numbers = numbers[:, None] if numbers.ndim == 1 else numbers
-    if numbers.ndim != 2 or not 1 <= numbers.shape[1] <= 3:
-        raise NotAllowedError(f"{what}: give a row of 1 to 3 coordinates for each point")
-    points = np.pad(numbers, ((0, 0), (0, 3 - numbers.shape[1])))
-    if longlat and (abs(points[:, 1]) > 90).any():
-        raise NotAllowedError(f"{what}: with longlat, the second column is a latitude in degrees")
-    return np.ascontiguousarray(points), numbers.shape[1]
-
-
-def whole(number: int, what: str, lowest: int, highest: int = 2**31 - 1) -> int:
-    """A checked whole number."""
-    if not (isinstance(number, int | np.integer) and lowest <= number <= highest):
-        raise NotAllowedError(f"{what}: give a whole number from {lowest} to {highest}")
-    return int(number)
-
-
-def runner_with(threads: int | None, scheduler: str | None = None) -> Runner:
-    """On all cores, unless `threads` is given."""
-    return Runner(scheduler=scheduler) if threads is None else Runner(threads, scheduler)
-
-
-def _one_column(given: ArrayLike, rows: int, what: str) -> Array:
-    if (found := columns(given, rows, what)).shape[1] != 1:
-        raise NotAllowedError(f"{what}: give one number for each point")
-    return found[:, 0].copy()
-
-
-def variable_of(data: Observations) -> tuple[Variable, tuple[int, ...]]:
-    """The variable as the core has it, and its axes."""
-    points, dimensions = points_of(data.coordinates, "coordinates", data.longlat)
-    axes, covariates = tuple(range(dimensions)), columns(data.covariates, len(points), "covariates")
+def variable_of(data: Observations, zero: float = Preparation.zero) -> Variable:
+    """The variable as the core has it."""
+    preparation = Preparation(
+        _transform(data), average=data.average, zero=zero, standardise=data.standardise
+    )
+    records = prepared(_records(data), preparation)
     trend = (
         *([INTERCEPT] if data.intercept else []),
-        *(BaseFunction(f"covariate {k}") for k in range(covariates.shape[1])),
-        *polynomial(whole(data.degree, "degree", 0, 3), axes),
+        *(BaseFunction(f"covariate {k}") for k in range(records.covariates.shape[1])),
+        *polynomial(checked_count(data.degree, "degree", 0, 3), records.axes),
     )
     if not trend:
         raise NotAllowedError("intercept: without it, give covariates or a degree")
-    coefficients = variances = None
+    coefficients = None
     if data.coefficients is not None:
         coefficients = tuple(reals(data.coefficients, "coefficients").ravel().tolist())
         if len(coefficients) != len(trend):
             raise NotAllowedError(f"coefficients: give {len(trend)}, one for each base function")
-    if data.error_variances is not None:
-        variances = _one_column(data.error_variances, len(points), "error_variances")
-        if (variances <= 0).any():
-            raise NotAllowedError("error_variances: they must be above 0")
-    values = _one_column(data.values, len(points), "values")
-    return Variable(
+    if data.variance_function not in VARIANCE_FUNCTIONS:
+        raise NotAllowedError(f"variance_function: give one of {', '.join(VARIANCE_FUNCTIONS)}")
+    if data.variance_function != "identity" and coefficients is None:
+        raise NotAllowedError("variance_function: it is one of the known mean; give coefficients")
+    return Variable.of(
         data.name,
-        points,
-        values,
-        covariates,
-        variances,
-        trend,
-        coefficients,
+        records,
+        trend=trend,
+        coefficients=coefficients,
+        variance_function=data.variance_function,
         neighbourhood=data.neighbourhood,
-    ), axes
+        no_residual=data.no_residual,
+        basis_limit=data.basis_limit,
+    )
 
 
-def model_of(model: ModelLike) -> Model:
-    """The model itself, or the one that a text describes."""
-    if not isinstance(model, Model | str):
-        raise NotAllowedError("model: give a Model, or a text such as '0.1 Nug(0) + 1 Sph(900)'")
-    return parse_model(model) if isinstance(model, str) else model
+def _records(data: Observations) -> Records:
+    points, dimensions = points_of(data.coordinates, "coordinates", data.longlat)
+    given = data.values if data.category is None else np.asarray(data.values) == data.category
+    values = one_column(given, len(points), "values")
+    covariates = columns(data.covariates, len(points), "covariates")
+    variances = None
+    if data.error_variances is not None:
+        variances = one_column(data.error_variances, len(points), "error_variances")
+    records = Records(
+        file="",
+        axes=tuple(range(dimensions)),
+        coordinates=points,
+        covariates=covariates,
+        lines=np.arange(len(points)),
+        values=values,
+        variances=variances,
+        names={"value": data.name},
+    )
+    if data.missing is None:
+        return records
+    used = [points[:, :dimensions], values, covariates, *([] if variances is None else [variances])]
+    return records[(np.column_stack(used) != data.missing).all(axis=1)]
 
 
-def problem_of(data: Observations | Sequence[Observations], models: ModelsLike | None) -> Problem:
-    """Variables with a model for each of them and each pair, or with none at all."""
-    several = list(data) if isinstance(data, Sequence) else [data]
-    if not several or not all(isinstance(one, Observations) for one in several):
-        raise NotAllowedError("data: give Observations(coordinates, values), or a list of them")
-    variables, axes = zip(*map(variable_of, several), strict=True)
-    if len(set(axes)) > 1 or len({one.longlat for one in several}) > 1:
-        raise NotAllowedError("coordinates: all variables need the same kind")
-    if len({variable.coefficients is None for variable in variables}) > 1:
-        raise NotAllowedError("coefficients: give them for all variables or none")
-    given = models if isinstance(models, Mapping) else {} if models is None else {(0, 0): models}
-    found = {(min(pair), max(pair)): model_of(model) for pair, model in given.items()}
-    due = {(a, b) for b in range(len(several)) for a in range(b + 1)}
-    if models is not None and set(found) != due:
-        raise NotSetError(f"models: give one for each of the pairs {sorted(due)}")
-    return Problem(variables, axes[0], Extent.around(variables), found, longlat=several[0].longlat)
+def _transform(data: Observations) -> Transform:
+    chosen: list[Transform] = []
+    if isinstance(data.transform, Transform):
+        chosen.append(data.transform)
+    elif isinstance(data.transform, str) and data.transform in _TRANSFORMS:
+        chosen.append(_TRANSFORMS[data.transform])
+    elif data.transform is not None:
+        raise NotAllowedError(f"transform: give one of {', '.join(map(repr, _TRANSFORMS))}")
+    if data.threshold is not None:
+        chosen.append(Indicator(threshold=float(reals(data.threshold, "threshold"))))
+    if data.category is not None:
+        chosen.append(Indicator(category=str(data.category)))
+    if len(chosen) > 1:
+        raise NotAllowedError("transforms: choose one of transform, threshold and category")
+    return chosen[0] if chosen else Transform()
 
 
 def repeated_sites(coordinates: ArrayLike, within: float = 0.0) -> Array:

@@ -1,173 +1,252 @@
-"""Kriging, inverse distance, least squares and cross validation."""
+"""Prediction by every method, and cross validation."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from functools import partial
+from typing import Any
 
 from numpy.typing import ArrayLike
 
-from gstat_py.api.observations import (
-    ModelsLike,
-    Observations,
-    problem_of,
-    reals,
-    runner_with,
-    whole,
-)
-from gstat_py.api.targets import Data, Setting, Where, legal, setting_of
-from gstat_py.arrays import Array
+from gstat_py.analysis.study import Study
+from gstat_py.api.arguments import ModelsLike
+from gstat_py.api.observations import Observations
+from gstat_py.api.posing import ObservationsLike, study_of
+from gstat_py.api.targets import TargetsLike
+from gstat_py.api.views import CrossValidation, Prediction, View
+from gstat_py.data.variables import has_trend
 from gstat_py.errors import NotAllowedError, NotSetError
-from gstat_py.prediction import validation
-from gstat_py.prediction.inverse_distance import InverseDistance
-from gstat_py.prediction.kriging import Kriging
-from gstat_py.prediction.least_squares import LeastSquares
-from gstat_py.prediction.predictor import Predictor
-from gstat_py.prediction.problem import Problem
-from gstat_py.prediction.tiles import predict_all
-from gstat_py.prediction.variables import INTERCEPT
-from gstat_py.running import Runner
-from gstat_py.simulation.stream import Stream
 
 
-@dataclass(frozen=True)
-class Prediction:
-    """Arrays of (targets,) or (rows, columns), with NaN where there is no result.
+def predict(
+    data: ObservationsLike,
+    model: ModelsLike | None,
+    targets: TargetsLike,
+    *,
+    method: str | None = None,
+    **options: Any,
+) -> Prediction:
+    """Predict by any method of a command file.
 
-    For a list of m variables they have a last axis of m, and `covariances` has two.
+    Parameters
+    ----------
+    data : Observations, or a list of them
+    model : Model, str, dict or None
+        A model or its text, or "auto". For a list of variables, models by pairs of positions: all
+        pairs for cokriging, or only (k, k) to take each variable by itself.
+    targets : array or Geometry
+        Rows of coordinates, or a grid.
+    method : str, optional
+        As in `method:`, such as "med". By default it follows from the model and the trend.
+    **options
+        `covariates` are those of all variables at the targets. On a grid, `mask` is false or NaN
+        in the cells to skip. `strata` has the category of each target; the lowest takes the first
+        variable. `block` has the sides of a block, or `area` the offsets of its points, with
+        `area_weights`. `edges` are lines that no neighbourhood crosses, and `merges` pairs of
+        (variable, base function) that share a coefficient. `threads` and `scheduler` say where
+        the work is done. Any other option is a setting by its full name, such as
+        `condition_limit=1e8`.
+
+    Returns
+    -------
+    Prediction
+
+    Examples
+    --------
+    >>> predict(Observations([0, 1, 9], [1, 2, 9]), None, [5], method="med").predictions.tolist()
+    [2.0]
     """
-
-    predictions: Array
-    variances: Array
-    covariances: Array
-    warnings: list[str]
-    setting: Setting = field(repr=False)
+    return _prediction(study_of(data, model, targets, method=method, **options), data)
 
 
-@dataclass(frozen=True)
-class CrossValidation(validation.Validation):
-    """The `observed` and `predicted` values, with `errors`, `z_scores`, `rmse` and the like."""
-
-    seed: int  # repeats the folds
-    warnings: list[str]
-    problem: Problem = field(repr=False)
-
-
-def _predict(predictor: Predictor, setting: Setting, runner: Runner) -> Prediction:
-    found = predict_all(predictor, setting.targets, runner)
-    variances = setting.shaped(found.variances.copy())
-    covariances = setting.shaped(found.covariances) if setting.several else variances
-    warnings = list(found.warnings.values())
-    return Prediction(setting.shaped(found.predictions), variances, covariances, warnings, setting)
-
-
-def _kriging(problem: Problem) -> Predictor:
-    if not problem.models:
-        raise NotSetError("model: kriging needs one")
-    return Kriging(problem, "simple" if problem.known_trend else "universal")
-
-
-def _inverse_distance(problem: Problem, power: float) -> Predictor:
-    if len(problem.variables) > 1 or problem.variables[0].trend != (INTERCEPT,):
-        raise NotAllowedError("data: inverse distance takes one variable, without a trend")
-    if not reals(power, "power") >= 0:
-        raise NotAllowedError("power: it cannot be negative")
-    return InverseDistance(problem, power)
+def _prediction(study: Study, data: ObservationsLike) -> Prediction:
+    if study.method.task not in ("prediction", "lookup"):
+        raise NotAllowedError("method: it predicts nothing; use `simulate` or `sample_variogram`")
+    if study.method.task == "lookup" and not (study.locations and study.locations.covariates):
+        raise NotSetError("covariates: this method gives their values")
+    return Prediction.of(View.of(study, data))
 
 
 def krige(
-    data: Data,
+    data: ObservationsLike,
     model: ModelsLike,
-    targets: Where,
+    targets: TargetsLike,
     *,
     covariates: ArrayLike | None = None,
     block: Sequence[float] | None = None,
     threads: int | None = None,
     scheduler: str | None = None,
+    **options: Any,
 ) -> Prediction:
     """Simple, ordinary or universal kriging, as the trend of the data implies.
 
-    `targets` are rows of coordinates, or a `Geometry`. For cokriging, give a list of variables and
-    the models by pair, as `fit_lmc` returns them. `covariates` are those of all variables at the
-    targets, and `block` has the sides of a block.
+    Parameters
+    ----------
+    data, model, targets, covariates, block, threads, scheduler, **options
+        As for `predict`. For cokriging, give a list of variables and the models by pair, as
+        `fit_lmc` returns them.
 
-    >>> found = krige(Observations([0, 10], [1, 3]), "1 Lin(0)", [0, 2.5, 5])
-    >>> found.predictions.round(9).tolist(), found.variances.round(9).tolist()
+    Returns
+    -------
+    Prediction
+
+    Examples
+    --------
+    >>> kriged = krige(Observations([0, 10], [1, 3]), "1 Lin(0)", [0, 2.5, 5])
+    >>> kriged.predictions.round(9).tolist(), kriged.variances.round(9).tolist()
     ([1.0, 1.5, 2.0], [0.0, 3.75, 5.0])
     """
-    setting = setting_of(data, model, targets, covariates, block)
-    return _predict(_kriging(setting.problem), setting, runner_with(threads, scheduler))
+    if model is None:
+        raise NotSetError("model: kriging needs one")
+    options.update(covariates=covariates, block=block, threads=threads, scheduler=scheduler)
+    return predict(data, model, targets, **options)
 
 
 def trend(
     data: Observations,
     model: ModelsLike | None,
-    targets: Where,
+    targets: TargetsLike,
     *,
     covariates: ArrayLike | None = None,
     block: Sequence[float] | None = None,
     threads: int | None = None,
+    **options: Any,
 ) -> Prediction:
     """The trend alone: by generalised least squares or, if `model` is None, ordinary or weighted.
 
+    Parameters
+    ----------
+    data, model, targets, covariates, block, threads, **options
+        As for `predict`.
+
+    Returns
+    -------
+    Prediction
+
+    Examples
+    --------
     >>> trend(Observations([0, 1, 2], [1, 3, 5], degree=1), None, [4]).predictions.round(9).tolist()
     [9.0]
     """
-    setting = setting_of(data, model, targets, covariates, block)
-    if len(setting.problem.variables) > 1 or setting.problem.known_trend:
-        raise NotAllowedError("data: give one variable, whose coefficients are not known")
-    method = LeastSquares if model is None else partial(Kriging, kind="trend")
-    return _predict(method(setting.problem), setting, runner_with(threads))
+    options.update(covariates=covariates, block=block, threads=threads)
+    study = study_of(data, model, targets, method="trend", **options)
+    if study.problem.known_trend:
+        raise NotAllowedError("coefficients: they are what this estimates; leave them out")
+    return _prediction(study, data)
 
 
 def idw(
     data: Observations,
-    targets: Where,
+    targets: TargetsLike,
     *,
     power: float = 2.0,
     block: Sequence[float] | None = None,
     threads: int | None = None,
     scheduler: str | None = None,
+    **options: Any,
 ) -> Prediction:
     """Inverse distance weighting. It has no variances.
 
+    Parameters
+    ----------
+    data, targets, block, threads, scheduler, **options
+        As for `predict`.
+    power : float
+        The weights are the distances to minus this power.
+
+    Returns
+    -------
+    Prediction
+
+    Examples
+    --------
     >>> idw(Observations([0, 3], [10, 20]), [1]).predictions.round(9).tolist()
     [12.0]
     """
-    setting = setting_of(data, None, targets, None, block)
-    predictor = _inverse_distance(setting.problem, power)
-    return _predict(predictor, setting, runner_with(threads, scheduler))
+    options.update(power=power, block=block, threads=threads, scheduler=scheduler)
+    study = study_of(data, None, targets, method="id", **options)
+    if has_trend(study.problem.variables):
+        raise NotAllowedError("data: inverse distance takes no trend; leave it out, or use `trend`")
+    return _prediction(study, data)
+
+
+def tin(data: Observations, targets: TargetsLike, **options: Any) -> Prediction:
+    """Linear between neighbours in 1-D, and on Delaunay triangles in 2-D. It has no variances.
+
+    Parameters
+    ----------
+    data, targets, **options
+        As for `predict`.
+
+    Returns
+    -------
+    Prediction
+        Missing outside the hull of the data.
+
+    Examples
+    --------
+    >>> tin(Observations([0, 4], [10, 30]), [1, 5]).predictions.tolist()
+    [15.0, nan]
+    """
+    return predict(data, None, targets, method="tin", **options)
+
+
+def spline(data: Observations, targets: TargetsLike, **options: Any) -> Prediction:
+    """The natural cubic spline in 1-D, and the thin plate spline in 2-D. It has no variances.
+
+    Parameters
+    ----------
+    data, targets, **options
+        As for `predict`. A neighbourhood in the data makes the spline local.
+
+    Returns
+    -------
+    Prediction
+
+    Examples
+    --------
+    >>> spline(Observations([0, 1, 2], [0, 1, 0]), [0.5]).predictions.round(9).tolist()
+    [0.6875]
+    """
+    return predict(data, None, targets, method="spline", **options)
 
 
 def cross_validate(
-    data: Data,
+    data: ObservationsLike,
     model: ModelsLike | None,
     *,
     folds: int = 0,
     seed: int = 0,
     power: float = 2.0,
     threads: int | None = None,
+    method: str | None = None,
+    **options: Any,
 ) -> CrossValidation:
     """Predict each observation of the first variable without the data at its location.
 
-    With `folds`, that many random groups are left out in turn; a `seed` of 0 takes a fresh one.
-    If `model` is None, the method is least squares for data with a trend, else inverse distance.
+    Parameters
+    ----------
+    data, model, threads, method, **options
+        As for `predict`. Without a model and a method, data with a trend get least squares, and
+        others inverse distance.
+    folds : int
+        This many random groups are left out in turn; 0 leaves out one location at a time.
+    seed : int
+        That of the groups; 0 takes a fresh one.
+    power : float
+        That of inverse distance.
 
-    >>> found = cross_validate(Observations([0, 1, 2], [1, 5, 3]), "1 Nug(0)")
-    >>> found.predicted.round(9).tolist(), round(found.rmse**2, 9)
+    Returns
+    -------
+    CrossValidation
+
+    Examples
+    --------
+    >>> validation = cross_validate(Observations([0, 1, 2], [1, 5, 3]), "1 Nug(0)")
+    >>> validation.predicted.round(9).tolist(), round(validation.rmse**2, 9)
     ([4.0, 2.0, 3.0], 6.0)
     """
-    problem, stream = legal(problem_of(data, model)), Stream(seed)
-
-    def prepare(part: Problem) -> Predictor:
-        if model is not None:
-            return _kriging(part)
-        regression = len(part.variables) == 1 and part.variables[0].trend != (INTERCEPT,)
-        return LeastSquares(part) if regression else _inverse_distance(part, power)
-
-    found = validation.cross_validate(
-        problem, prepare, runner_with(threads), whole(folds, "folds", 0), stream.uniforms
-    )
-    columns = problem.variables[0].values, found.predictions[:, 0], found.variances[:, 0].copy()
-    return CrossValidation(*columns, stream.seed, list(found.warnings.values()), problem)
+    options.update(folds=folds, seed=seed, power=power, threads=threads)
+    study = study_of(data, model, method=method, validating=True, **options)
+    if study.method.factory is None:
+        raise NotAllowedError("method: it predicts nothing, so it cannot be cross validated")
+    return CrossValidation.of(View.of(study, data))

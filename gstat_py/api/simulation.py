@@ -3,35 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from gstat_py.api.observations import ModelsLike, runner_with, whole
-from gstat_py.api.targets import Data, Setting, Where, setting_of
-from gstat_py.arrays import Array
+from gstat_py.api.arguments import ModelsLike
+from gstat_py.api.posing import ObservationsLike, study_of
+from gstat_py.api.targets import TargetsLike
+from gstat_py.api.views import Simulation, View
 from gstat_py.errors import NotSetError
-from gstat_py.simulation import sequential
-from gstat_py.simulation.options import SimulationOptions
-from gstat_py.simulation.path import Lattice
-from gstat_py.simulation.stream import Stream
-
-
-@dataclass(frozen=True)
-class Simulation:
-    """`realisations[r]` has the shape of a prediction, and `seed` repeats them all."""
-
-    realisations: Array
-    seed: int
-    warnings: list[str]
-    setting: Setting = field(repr=False)
 
 
 def simulate(
-    data: Data,
+    data: ObservationsLike,
     model: ModelsLike,
-    targets: Where,
+    targets: TargetsLike,
     *,
     realisations: int = 1,
     seed: int = 0,
@@ -40,13 +26,31 @@ def simulate(
     covariates: ArrayLike | None = None,
     block: Sequence[float] | None = None,
     threads: int | None = None,
+    **options: Any,
 ) -> Simulation:
-    """Gaussian or indicator simulation, with the arguments of `krige`.
+    """Gaussian or indicator simulation.
 
     Observations without rows, and with known `coefficients`, make it unconditional. Give them a
-    neighbourhood, since every node simulated joins the data. A `seed` of 0 takes a fresh one, and
-    `order` relates several indicators, as in a command file.
+    neighbourhood, since every node simulated joins the data.
 
+    Parameters
+    ----------
+    data, model, targets, covariates, block, threads, **options
+        As for `predict`. `marginals` are a mean and a variance for each variable, for `hypercube`.
+    realisations : int
+    seed : int
+        0 takes a fresh one.
+    indicator : bool
+        Whether the variables are indicators.
+    order : int
+        How several indicators relate, as in a command file.
+
+    Returns
+    -------
+    Simulation
+
+    Examples
+    --------
     >>> from gstat_py import Observations
     >>> data = Observations([0, 10], [1, 3], coefficients=2)
     >>> drawn = simulate(data, "1 Exp(4)", [0, 5, 10], realisations=100, seed=1).realisations
@@ -55,13 +59,7 @@ def simulate(
     """
     if model is None:
         raise NotSetError("model: simulation needs one")
-    setting, stream = setting_of(data, model, targets, covariates, block), Stream(seed)
-    options = SimulationOptions(
-        whole(realisations, "realisations", 1), indicator, order=whole(order, "order", 0, 4)
-    )
-    lattice = Lattice(g.rows, g.columns, np.arange(g.size)) if (g := setting.geometry) else None
-    drawn = sequential.simulate(
-        setting.problem, setting.targets, lattice, options, stream, runner_with(threads)
-    )
-    values = np.moveaxis(setting.shaped(drawn.table[drawn.slots]), -1, 0)
-    return Simulation(values, stream.seed, list(drawn.warnings.values()), setting)
+    options.update(realisations=realisations, seed=seed, order=order)
+    options.update(covariates=covariates, block=block, threads=threads)
+    study = study_of(data, model, targets, method="is" if indicator else "gs", **options)
+    return Simulation.of(View.of(study, data))

@@ -9,10 +9,10 @@ from typing import Any
 from gstat_py.cli import console
 from gstat_py.errors import ArgumentError, NoFileNameError
 from gstat_py.interpreter.context import Context
-from gstat_py.interpreter.picture import REALISATIONS_SHOWN, Picture
 from gstat_py.interpreter.session import Session
 from gstat_py.kernels.listeners import on_first_compile
 from gstat_py.machine import available_cores
+from gstat_py.plots.results import Picture
 from gstat_py.running import Runner, no_progress
 
 _SETTINGS = {"output": "output", "logfile": "log_file", "plotfile": "plot_file", "debug": "debug"}
@@ -59,7 +59,7 @@ def _apply(session: Session, options: dict[str, Any]) -> None:
     if options["plot"] is not None:
         if len(options["files"]) > 1:
             raise ArgumentError("--plot: it draws one job; run the command files one by one")
-        session.picture, session.keep = Picture(options["plot"]), REALISATIONS_SHOWN
+        session.picture = Picture(options["plot"])
 
 
 def _open_screen(context: Context) -> None:

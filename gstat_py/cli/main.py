@@ -61,6 +61,9 @@ def main(arguments: Sequence[str]) -> int:
         if os.environ.get("GSTAT_PY_TRACEBACK") and not isinstance(error, MemoryError):
             raise
         problem = unexpected(error)
+    from gstat_py.language.spelling import command_spelling
+
+    problem.spelling = command_spelling
     console.tell(f"{console.PROGRAM}: {problem}")
     return problem.exit_code
 

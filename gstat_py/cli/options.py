@@ -104,7 +104,7 @@ def command(**options: Any) -> int:
 def _debug_level(text: str | None) -> int | None:
     if text is None or (text.isascii() and text.isdigit() and len(text) < 10):
         return None if text is None else int(text)
-    from gstat_py.interpreter.reporter import LISTINGS
+    from gstat_py.interpreter.report.reporter import LISTINGS
 
     levels = "".join(f"\n  {int(level):3d}  {content}" for level, content in LISTINGS.items())
     raise ArgumentError(

@@ -1,12 +1,20 @@
-"""All that a job reads, and the numerical problem that it poses."""
+"""All that a job reads."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from gstat_py.arrays import Array
+from gstat_py.data.preparation import prepared
+from gstat_py.data.records import Axes, Records
+from gstat_py.data.variables import (
+    INTERCEPT,
+    MONOMIALS,
+    BaseFunction,
+    Neighbourhood,
+    Variable,
+    polynomial,
+)
 from gstat_py.errors import (
     CommandError,
     NotAllowedError,
@@ -19,19 +27,9 @@ from gstat_py.formats.files import Files
 from gstat_py.formats.grids.catalogue import read_grid
 from gstat_py.formats.grids.grid import Grid
 from gstat_py.formats.polylines import read_polylines
-from gstat_py.interpreter.records import Records, no_records, read_records
-from gstat_py.interpreter.transforms import prepared
+from gstat_py.interpreter.records import no_records, preparation_of, read_records, sampled
 from gstat_py.language.job import Job
 from gstat_py.language.options import NO_INTERCEPT, Data, Monomial
-from gstat_py.prediction.variables import (
-    INTERCEPT,
-    MONOMIALS,
-    Axes,
-    BaseFunction,
-    Neighbourhood,
-    Variable,
-    polynomial,
-)
 from gstat_py.simulation.stream import Stream
 
 
@@ -56,11 +54,11 @@ def load(job: Job, files: Files, stream: Stream) -> Inputs:
         if data.is_dummy:
             return no_records(data)
         with located(data.place("file")):
-            found = read_records(data, job.settings.missing, files)
-            found = prepared(found, data, job.settings.zero, stream)
-        if not len(found):
-            files.warn(f"no records are left of {quoted(found.file)}")
-        return found
+            records = sampled(read_records(data, job.settings.missing, files), data, stream)
+            records = prepared(records, preparation_of(data, job.settings.zero))
+        if not len(records):
+            files.warn(f"no records are left of {quoted(records.file)}")
+        return records
 
     def grid(name: str) -> Grid:
         with located(job.place_of_file(name)):
@@ -76,14 +74,16 @@ def load(job: Job, files: Files, stream: Stream) -> Inputs:
     axes = _axes(job, records, area if locations is None else locations)
     maps = {name: grid(name) for name in (*job.masks, *job.marginals) if isinstance(name, str)}
     return Inputs(
-        records,
-        tuple(_variable(job.names[k], job.data[k], found, axes) for k, found in enumerate(records)),
-        axes,
-        locations,
-        area,
-        tuple(maps[name] for name in job.masks),
-        tuple(map(lines, job.edges)),
-        tuple(maps[name] for name in job.marginals if isinstance(name, str)),
+        records=records,
+        variables=tuple(
+            _variable(name, job.data[k], records[k], axes) for k, name in enumerate(job.names)
+        ),
+        axes=axes,
+        locations=locations,
+        area=area,
+        masks=tuple(maps[name] for name in job.masks),
+        edges=tuple(map(lines, job.edges)),
+        marginals=tuple(maps[name] for name in job.marginals if isinstance(name, str)),
     )
 
 
@@ -126,26 +126,23 @@ def _variable(name: str, data: Data, records: Records, axes: Axes) -> Variable:
         raise NotAllowedError(message, data.place("variance_function"))
     with located(data.place()):
         neighbourhood = Neighbourhood(
-            data.maximum,
-            data.radius,
-            data.minimum,
-            data.per_sector or None,
-            data.square,
-            data.by_semivariance,
-            data.force,
+            maximum=data.maximum,
+            radius=data.radius,
+            minimum=data.minimum,
+            per_sector=data.per_sector or None,
+            square=data.square,
+            by_semivariance=data.by_semivariance,
+            force=data.force,
         )
-    return Variable(
+    return Variable.of(
         name,
-        records.coordinates,
-        records.values,
-        np.ascontiguousarray(records.covariates),
-        records.variances,
-        trend,
-        data.coefficients,
-        data.variance_function,
-        neighbourhood,
-        records.file,
-        records.lines,
+        records,
+        trend=trend,
+        coefficients=data.coefficients,
+        variance_function=data.variance_function,
+        neighbourhood=neighbourhood,
+        no_residual=data.no_residual,
+        basis_limit=data.basis_limit,
     )
 
 

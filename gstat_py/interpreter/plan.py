@@ -1,102 +1,37 @@
-"""The two decision trees: what to do, and how several variables go together."""
+"""What the commands of a job imply: its plan, and where its results are."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from itertools import combinations
 from typing import Literal, TypeAlias
 
+from gstat_py.analysis.methods import Method
+from gstat_py.analysis.plan import Plan, choose_method, choose_mode
+from gstat_py.data.variables import covariate_count
 from gstat_py.interpreter.inputs import Inputs
 from gstat_py.language.job import Job
-from gstat_py.prediction.variables import INTERCEPT, covariate_count
 
-Mode: TypeAlias = Literal["single", "multiple", "multivariable", "stratified"]
-Where: TypeAlias = Literal["observations", "points", "mask", "area", "records", "nowhere"]
-
-KRIGING, SIMULATION = ("sk", "ok", "uk"), ("gs", "is")
-VARIOGRAPHY = ("ui", "semivariogram", "covariogram")
-_TITLES = {
-    "ui": "starting interactive mode",
-    "semivariogram": "calculating sample variogram",
-    "covariogram": "calculating sample covariogram",
-    "id": "{}inverse distance weighted interpolation",
-    "ls": "{}ordinary or weighted least squares prediction",
-    "sk": "using {}simple kriging",
-    "ok": "using {}ordinary kriging",
-    "uk": "using {}universal kriging",
-    "trend": "{}generalized least squares trend estimation",
-    "gs": "using {}Gaussian simulation",
-    "is": "using {}indicator simulation",
-    "nr": "{}number of neighbours",
-    "distance": "{}distance to the nearest and farthest neighbour",
-    "med": "{}local quantiles",
-    "div": "{}local diversity and mode",
-    "skew": "{}local skewness and kurtosis",
-    "lsem": "local semivariograms",
-    "map": "mask values at the locations",
-    "xy": "coordinates of the locations",
-    "point-in-polygon": "point-in-polygon",
-}
+# "observations" are left out in turn, and "records" are those of the first variable as they are
+TargetKind: TypeAlias = Literal["observations", "points", "mask", "area", "records", "nowhere"]
 
 
-@dataclass(frozen=True)
-class Plan:
-    """`method` is one of the language's, or `ls` for least squares."""
-
-    method: str
-    mode: Mode
-    where: Where
-
-    @property
-    def title(self) -> str:
-        """The action line of the report."""
-        title = _TITLES[self.method].format("stratified " * (self.mode == "stratified"))
-        if self.mode == "multivariable":
-            title = title.replace("kriging", "cokriging").replace("simulation", "cosimulation")
-        return title
-
-    @property
-    def uses_trend(self) -> bool:
-        """Whether base functions are needed at the targets."""
-        return self.method in ("ls", "sk", "uk", "trend", *SIMULATION)
-
-    @property
-    def uses_models(self) -> bool:
-        """Whether every variable needs a variogram."""
-        return self.method in ("trend", *KRIGING, *SIMULATION)
-
-
-def decide(job: Job, inputs: Inputs) -> Plan:
-    """The plan for a job whose inputs are read."""
-    method = _method(job, inputs)
-    where = _where(job, method)
-    return Plan(method, _mode(job, inputs, method, where), where)
-
-
-def has_trend(inputs: Inputs) -> bool:
-    """Whether any variable has other base functions than the intercept alone."""
-    return any(variable.trend != (INTERCEPT,) for variable in inputs.variables)
-
-
-def _method(job: Job, inputs: Inputs) -> str:
+def decide(job: Job, inputs: Inputs) -> tuple[Plan, TargetKind]:
+    """For a job whose inputs are read."""
     modelled = any(command.has_model for command in job.variograms.values())
-    if job.method == "trend" and not modelled:
-        return "ls"
-    if job.method == "uk" and not has_trend(inputs):
-        return "ok"
-    if job.method:
-        return job.method
-    if not job.has_locations:
-        return "ui"
-    if not modelled:
-        return "ls" if has_trend(inputs) else "id"
-    if any(variable.coefficients is not None for variable in inputs.variables):
-        return "sk"
-    return "uk" if has_trend(inputs) else "ok"
+    name = job.method or (None if job.has_locations else "ui")
+    method = choose_method(name, inputs.variables, modelled)
+    target_kind = _target_kind(job, method)
+    has_strata = len(job.names) > 1 and _has_strata(job, inputs, target_kind)
+    mode = choose_mode(method, len(job.names), job.variograms, bool(job.merges), has_strata)
+    return Plan(method, mode), target_kind
 
 
-def _where(job: Job, method: str) -> Where:
-    if method in VARIOGRAPHY:
+def opens_screen(plan: Plan) -> bool:
+    """Whether the job is for the variogram screen."""
+    return plan.method.name == "ui"
+
+
+def _target_kind(job: Job, method: Method) -> TargetKind:
+    if method.task == "variography":
         return "nowhere"
     if job.settings.validate:
         return "observations"
@@ -104,26 +39,17 @@ def _where(job: Job, method: str) -> Where:
         return "points"
     if job.masks:
         return "mask"
-    if method == "point-in-polygon":
+    if method.needs_edges:
         return "records"
     return "area" if job.area else "nowhere"
 
 
-def _mode(job: Job, inputs: Inputs, method: str, where: Where) -> Mode:
-    if len(job.names) < 2:
-        return "single"
-    crossed = all(pair in job.variograms for pair in combinations(range(len(job.names)), 2))
-    if crossed or (job.merges and not job.variograms):
-        return "multivariable"
-    if method in ("map", "lsem"):
-        return "multiple"
-    if where == "points" and inputs.locations is not None and inputs.locations.strata is not None:
-        return "stratified"
-    return "stratified" if where == "mask" and _mask_holds_strata(job, inputs) else "multiple"
-
-
-def _mask_holds_strata(job: Job, inputs: Inputs) -> bool:
+def _has_strata(job: Job, inputs: Inputs, target_kind: TargetKind) -> bool:
+    if target_kind == "points":
+        return inputs.locations is not None and inputs.locations.strata is not None
+    if target_kind != "mask":
+        return False
     later_maps = any(job.prediction_maps) or any(pair != (0, 0) for pair in job.covariance_maps)
-    columns = covariate_count(inputs.variables)
+    one_mask_more = len(inputs.masks) == 1 + covariate_count(inputs.variables)
     low, high = inputs.masks[0].value_range()
-    return not later_maps and len(inputs.masks) == 1 + columns and high - low >= 1
+    return not later_maps and one_mask_more and high - low >= 1

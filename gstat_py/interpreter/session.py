@@ -9,16 +9,18 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from gstat_py.errors import GstatError, InputOutputError
+from gstat_py.analysis.results import Results
+from gstat_py.errors import GstatError, InputOutputError, spelt_by
 from gstat_py.formats.files import Files, is_special, write_stdout
 from gstat_py.interpreter import steps
-from gstat_py.interpreter.automatic import find_models
-from gstat_py.interpreter.context import Context
-from gstat_py.interpreter.picture import Picture
-from gstat_py.interpreter.reporter import Reporter
-from gstat_py.interpreter.results import Results
+from gstat_py.interpreter.context import Context, located_in
+from gstat_py.interpreter.modelling import find_models
+from gstat_py.interpreter.plan import opens_screen
+from gstat_py.interpreter.report.reporter import Reporter
 from gstat_py.language.job import Job
 from gstat_py.language.parser import parse
+from gstat_py.language.spelling import command_spelling
+from gstat_py.plots.results import Picture
 from gstat_py.running import Runner, no_progress
 from gstat_py.version import VERSION
 
@@ -34,7 +36,7 @@ class Session:
     start: Job = field(default_factory=Job)
     secure: bool = False
     check_only: bool = False
-    keep: int = 0  # see `Context`
+    returns_results: bool = False  # all of them, also those that no file is named for
     picture: Picture | None = None
     screen: Callable[[Context], None] | None = None  # the variogram screen, given a terminal
     level: int = 1  # the debug level of the job under way
@@ -64,11 +66,15 @@ class Session:
         reporter, began = Reporter(self.out, self.warn), time.perf_counter()
         files = Files(self.secure, reporter.warn, self.stdout)
         job = self.start
-        with self._logged(reporter, files, lambda: job.settings.log_file):
+        with (
+            self._logged(reporter, files, lambda: job.settings.log_file),
+            spelt_by(command_spelling),
+        ):
             with files:
                 job = read(files)
                 self.secure = files.secure
-                results = self._carry_out(job, files, reporter)
+                with located_in(job):
+                    results = self._carry_out(job, files, reporter)
             results.written, results.warnings = files.written, reporter.warnings
             if files.written:
                 reporter.say(_written(files.written) + f" ({time.perf_counter() - began:.1f} s)")
@@ -81,13 +87,12 @@ class Session:
         reporter.logging = settings.log_file is not None
         reporter.say(f"gstat-py {VERSION}")
         runner = self.runner if settings.debug else replace(self.runner, progress=no_progress)
-        context = steps.prepare(job, files, reporter, runner, self.keep)
+        context = steps.prepare(job, files, reporter, runner, self._use)
         if settings.log_file is not None:
             context.claim(settings.log_file, "the log")
-        interactive = context.plan.method == "ui" and not self.check_only
+        interactive = opens_screen(context.study.plan) and not self.check_only
         if interactive and self.screen is not None and (job.names or job.method):
-            find_models(context)
-            self.screen(context)
+            self.screen(find_models(context))
         elif interactive and job.method:
             raise InputOutputError(
                 "the variogram screen needs a terminal; use `method: semivariogram;`"
@@ -95,19 +100,25 @@ class Session:
         elif job.names:
             if interactive:
                 reporter.say("(there is no terminal, so the sample variograms are printed)")
-            self._compute(context)
+            return self._compute(context)
         else:
             reporter.warn("the command file has no data command, so there is nothing to do")
-        return context.results
+        return Results.of(context.study)
 
-    def _compute(self, context: Context) -> None:
-        steps.claim_outputs(context)
+    @property
+    def _use(self) -> steps.Use:
+        return "returns" if self.returns_results else "draws" if self.picture else "nothing"
+
+    def _compute(self, context: Context) -> Results:
+        steps.claim_outputs(context, self._use)
         if self.picture:
             self.picture.claim(context.files)
-        if not self.check_only:
-            steps.compute(context)
-            if self.picture and not self.picture.write(context.results, context.files):
-                context.reporter.warn("the job has no results to draw, so no picture is written")
+        if self.check_only:
+            return Results.of(context.study)
+        results = steps.compute(context)
+        if self.picture and not self.picture.write(results, context.files):
+            context.reporter.warn("the job has no results to draw, so no picture is written")
+        return results
 
     @contextmanager
     def _logged(

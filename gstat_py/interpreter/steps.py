@@ -2,118 +2,141 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from dataclasses import replace
+from typing import Literal, TypeAlias
 
-from gstat_py.errors import located
+from gstat_py.analysis.checks import checked
+from gstat_py.analysis.quantities import Quantity
+from gstat_py.analysis.results import Results
+from gstat_py.analysis.run import carry_out
+from gstat_py.errors import NotSetError
 from gstat_py.formats.files import Files
-from gstat_py.interpreter import outputs, variography
-from gstat_py.interpreter.automatic import find_models
-from gstat_py.interpreter.checks import check
+from gstat_py.interpreter import maps, tables, variography
+from gstat_py.interpreter.checks import require_sound_job
 from gstat_py.interpreter.context import Context
+from gstat_py.interpreter.environment import stream_of
 from gstat_py.interpreter.inputs import load
-from gstat_py.interpreter.listings import list_job
-from gstat_py.interpreter.plan import SIMULATION, VARIOGRAPHY, decide
-from gstat_py.interpreter.report import data_report
-from gstat_py.interpreter.reporter import Reporter
-from gstat_py.interpreter.results import Results
+from gstat_py.interpreter.modelling import find_models
+from gstat_py.interpreter.plan import decide, opens_screen
+from gstat_py.interpreter.posing import study_of
+from gstat_py.interpreter.report.blocks import data_report, validation_report
+from gstat_py.interpreter.report.listings import list_job, list_targets
+from gstat_py.interpreter.report.reporter import Reporter
 from gstat_py.language.job import Job
-from gstat_py.language.options import Data
-from gstat_py.models.coregionalisation import check_coregionalisation
+from gstat_py.plots.results import REALISATIONS_SHOWN
 from gstat_py.running import Runner
-from gstat_py.simulation.stream import Stream
+
+# What the caller does with the results, beside the files that the job names
+Use: TypeAlias = Literal["nothing", "draws", "returns"]
 
 
-def prepare(job: Job, files: Files, reporter: Reporter, runner: Runner, keep: int = 0) -> Context:
-    """Load, decide, check and report."""
-    stream = Stream.from_environment(job.settings.seed, reporter.warn)
+def prepare(
+    job: Job, files: Files, reporter: Reporter, runner: Runner, use: Use = "nothing"
+) -> Context:
+    """Load, decide, report and check."""
+    stream = stream_of(job.settings.seed, reporter.warn)
     inputs = load(job, files, stream)
-    plan = decide(job, inputs)
-    results = Results(
-        plan.title,
-        plan.method,
-        {variable.name: variable for variable in inputs.variables},
-        {name: _label(name, job.data[k]) for k, name in enumerate(job.names)},
-        inputs.axes,
-        plan.mode == "stratified",
-        seed=stream.seed,
-    )
-    context = Context(job, inputs, plan, files, reporter, runner, stream, results, keep)
-    if job.names or job.has_locations or plan.method == "point-in-polygon":
-        check(job, inputs, plan)
-        reporter.say("\n".join([*data_report(job, inputs), f"[{plan.title}]"]))
-        _check_models(context)
-        list_job(context)
+    plan, target_kind = decide(job, inputs)
+    is_empty = not (job.names or job.has_locations or plan.method.needs_edges)
+    if not is_empty:
+        require_sound_job(job, inputs, plan, target_kind)
+    study = study_of(job, inputs, plan, target_kind, runner, stream)
+    context = Context(job, inputs, target_kind, study, files, reporter)
+    if is_empty:
+        return context
+    reporter.say("\n".join([*data_report(job, inputs), f"[{plan.title}]"]))
+    context = replace(context, study=checked(study.wanting(_quantities(context, use))))
+    context.warn(context.study.messages)
+    list_job(context)
     return context
 
 
-def _label(name: str, data: Data) -> str:
-    """A map of logarithms should say so, unless its name does."""
-    says_so = name.lower().startswith(("ln", "log"))
-    return f"log({name})" if data.log and not says_so else name
+def _quantities(context: Context, use: Use) -> list[Quantity]:
+    study = context.study
+    if context.target_kind != "mask":
+        return study.standard_quantities()
+    quantities = maps.quantities_of_maps(context)
+    if use != "nothing":
+        quantities += study.standard_quantities(REALISATIONS_SHOWN if use == "draws" else None)
+    return quantities
 
 
-def _check_models(context: Context) -> None:
-    job = context.job
-    complete = all(command.model is not None for command in job.variograms.values())
-    if context.plan.mode == "multivariable" and context.plan.uses_models and complete:
-        with located(job.variograms[0, 1].place):
-            for warning in check_coregionalisation(
-                job.models, job.names, not job.settings.no_check
-            ):
-                context.reporter.warn(warning)
-
-
-def claim_outputs(context: Context) -> None:
+def claim_outputs(context: Context, use: Use) -> None:
     """Check every output, so that none is refused after the long computation."""
-    plan, plot_file = context.plan, context.job.settings.plot_file
-    if plot_file is not None and plan.method != "ui":
-        context.claim(plot_file, "the plot file")
-    if plan.method in VARIOGRAPHY:
+    job = context.job
+    if job.settings.plot_file is not None and not opens_screen(context.study.plan):
+        context.claim(job.settings.plot_file, "the plot file")
+    if context.study.method.task == "variography":
         variography.claim_outputs(context)
-    elif plan.where == "mask" and plan.method in SIMULATION:
-        from gstat_py.interpreter.simulate import simulated_maps
+    elif context.target_kind == "mask":
+        maps.claim_maps(context)
+        if use == "nothing" and not maps.named_maps(job):
+            context.reporter.warn(
+                "no output map is named, so nothing is computed; add "
+                f"predictions({job.names[0]}): 'FILE';"
+            )
+    elif context.target_kind != "nowhere":
+        _claim_table(context, use)
 
-        for key, _, name, given in simulated_maps(context):
-            outputs.claim_map(context, name, outputs.map_purpose(context, key), given)
-    elif plan.where == "mask":
-        for key, name in outputs.named_maps(context).items():
-            outputs.claim_map(context, name, outputs.map_purpose(context, key))
-    elif plan.where != "nowhere":
-        outputs.claim_table(context)
+
+def _claim_table(context: Context, use: Use) -> None:
+    job = context.job
+    if job.settings.output is not None:
+        context.claim(job.settings.output, "the table of results")
+    elif not context.study.validating and use == "nothing":
+        raise NotSetError(
+            "output: results at points need a file; add `set output = 'results.txt';`, or use "
+            "`-o -` to see them",
+            job.places.get("locations") or job.places.get("area"),
+        )
+    if context.target_kind == "points" and maps.named_maps(job):
+        context.reporter.warn("data() takes precedence over a mask, so no maps are written")
 
 
-def compute(context: Context) -> None:
-    """Carry out the plan."""
-    plan, plot_file = context.plan, context.job.settings.plot_file
-    automatic = [pair for pair, command in context.job.variograms.items() if command.automatic]
-    outputs.write_normal_scores(context)
-    find_models(context)
-    if plan.method in VARIOGRAPHY:
-        variography.model_variograms(context, settled=automatic)
-    elif plan.where == "nowhere":
+def compute(context: Context) -> Results:
+    """Have the study carried out, and write what the job names."""
+    automatic = list(context.study.automatic)
+    tables.write_normal_scores(context)
+    context = find_models(context)
+    if context.study.method.task == "variography":
+        return variography.model_variograms(context, settled=automatic)
+    if not context.study.has_targets:
         context.reporter.warn(
             "there are no locations, so nothing is computed; add a mask, data() or `set xvalid=1;`"
         )
-    else:
-        if plot_file is not None:
-            context.files.write(plot_file, [])
-        _step(context)(context)
-    context.results.models = {
-        context.names(pair): model for pair, model in context.job.models.items()
-    }
+        return Results.of(context.study)
+    if context.job.settings.plot_file is not None:
+        context.files.write(context.job.settings.plot_file, [])
+    return _compute_maps(context) if context.target_kind == "mask" else _compute_table(context)
 
 
-def _step(context: Context) -> Callable[[Context], None]:
-    """Imported here, so that a prediction does not wait for the modules of simulation."""
-    method, where = context.plan.method, context.plan.where
-    if method in SIMULATION:
-        from gstat_py.interpreter import simulate
+def _compute_maps(context: Context) -> Results:
+    if not context.study.quantities and not maps.named_maps(context.job):
+        return Results.of(context.study)
+    _announce(context)
+    results = carry_out(context.study, maps.realisation_writers(context))
+    context.warn(results.messages)
+    maps.write_maps(context, results)
+    return results
 
-        return simulate.simulate_on_mask if where == "mask" else simulate.simulate_at_points
-    from gstat_py.interpreter import predict
 
-    if method == "map":
-        return predict.read_masks_at_points
-    if where == "observations":
-        return predict.validate
-    return predict.predict_on_mask if where == "mask" else predict.predict_at_points
+def _compute_table(context: Context) -> Results:
+    _announce(context)
+    results = carry_out(context.study)
+    context.warn(results.messages)
+    tables.write_results(context, results)
+    if results.validation is not None:
+        lines = validation_report(results.validation, results.action, context.job.settings.missing)
+        context.reporter.say("\n".join(lines))
+    return results
+
+
+def _announce(context: Context) -> None:
+    """What the report says before the long computation."""
+    study = context.study
+    if study.method.task == "simulation":
+        context.reporter.say(f"seed: {study.stream.seed}")
+    elif study.options.folds:
+        context.reporter.say(f"{study.options.folds} folds, seed {study.stream.seed}")
+    elif study.method.task == "prediction":
+        list_targets(context)

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-import numpy as np
-
+from gstat_py.analysis.plan import Pair
+from gstat_py.analysis.results import Results
+from gstat_py.analysis.variography import map_of
 from gstat_py.errors import NotAllowedError, NotSetError, located
-from gstat_py.interpreter import outputs, samples
+from gstat_py.interpreter import maps, sample_files
 from gstat_py.interpreter.context import Context
-from gstat_py.interpreter.reporter import Debug
-from gstat_py.interpreter.samples import Pair
+from gstat_py.interpreter.modelling import fit_of
+from gstat_py.interpreter.plan import opens_screen
+from gstat_py.interpreter.report.reporter import Debug
 from gstat_py.language.writer import variogram_command
-from gstat_py.variogram.sample import variogram_map
 from gstat_py.variogram.table import SampleVariogram
 
 
@@ -20,73 +21,77 @@ def _pairs(context: Context) -> list[Pair]:
     return [(a, b) for b in range(len(context.job.names)) for a in range(b, -1, -1)]
 
 
-def destinations(context: Context) -> dict[Pair, str | None]:
-    """Where each sample variogram that is due goes; None if it is read, or only kept."""
+def _destinations(context: Context) -> dict[Pair, str | None]:
+    """Where each sample variogram that is due goes; None if it is read."""
     job = context.job
-    found: dict[Pair, str | None] = {}
+    destinations: dict[Pair, str | None] = {}
     unnamed = job.settings.output is None and not any(v.files for v in job.variograms.values())
     for pair in _pairs(context):
-        file = samples.file_of(job, pair)
-        if samples.is_read(job, pair):
-            found |= {pair: None} if file is not None else {}
-        elif context.plan.method == "ui" or unnamed:
-            found[pair] = "-"
+        file = sample_files.file_of(job, pair)
+        if sample_files.is_read(job, pair):
+            if file is not None:
+                destinations[pair] = None
+        elif opens_screen(context.study.plan) or unnamed:
+            destinations[pair] = "-"
         elif file is not None or job.settings.output is not None:
-            found[pair] = job.settings.output if file is None else file
-    return found
+            destinations[pair] = job.settings.output if file is None else file
+    return destinations
 
 
 def claim_outputs(context: Context) -> None:
     """Check the outputs before the work."""
     job = context.job
-    if context.plan.method == "ui":
+    if opens_screen(context.study.plan):
         return
     if job.masks:
         _claim_maps(context)
         return
-    for name in filter(lambda name: name is not None, destinations(context).values()):
-        context.claim(str(name), "the sample variograms")
+    for name in _destinations(context).values():
+        if name is not None:
+            context.claim(name, "the sample variograms")
     if job.settings.plot_file is not None and len(job.names) > 1:
         message = "plotfile: it shows one variable; use --plot for several"
         raise NotAllowedError(message, job.places.get("plot_file"))
 
 
-def model_variograms(context: Context, settled: Collection[Pair]) -> None:
+def model_variograms(context: Context, settled: Collection[Pair]) -> Results:
     """Compute or read each table, write it and fit its model, unless that is `settled`."""
-    covariogram, settings = context.plan.method == "covariogram", context.job.settings
-    if context.job.masks and context.plan.method != "ui":
-        _map_variograms(context, covariogram)
-        return
-    if not (due := destinations(context)):
+    results = Results.of(context.study)
+    settings = context.job.settings
+    in_place_of_screen = opens_screen(context.study.plan)
+    if context.job.masks and not in_place_of_screen:
+        _map_variograms(context, results)
+        return results
+    covariogram = context.study.options.sample.covariogram
+    if not (due := _destinations(context)):
         context.reporter.warn("there are no data and no variogram files, so nothing is computed")
     for pair, name in due.items():
-        sample = context.results.samples[context.names(pair)] = samples.sample_of(
-            context, pair, covariogram
-        )
+        sample = sample_files.sample_of(context, pair, covariogram)
+        results.samples[context.names(pair)] = sample
         if name is not None:
-            context.files.write(name, samples.sample_text(context, pair, sample))
+            context.files.write(name, sample_files.sample_text(context, pair, sample))
         if settings.fit and pair in context.job.models and pair not in settled:
-            _fit(context, pair, sample)
-        if settings.plot_file is not None and context.plan.method != "ui":
+            context = _fitted(context, pair, sample)
+            results.models[context.names(pair)] = context.job.models[pair]
+        if settings.plot_file is not None and not in_place_of_screen:
+            file = name or sample_files.file_of(context.job, pair)
             with located(context.job.places.get("terminal")):
-                script = samples.sample_script(
-                    context, pair, sample, name or samples.file_of(context.job, pair)
-                )
+                script = sample_files.sample_script(context, pair, sample, file)
                 context.files.write(settings.plot_file, script)
+    return results
 
 
-def _fit(context: Context, pair: Pair, sample: SampleVariogram) -> None:
-    start, fit = context.job.models[pair], samples.fit_of(context, pair, sample)
+def _fitted(context: Context, pair: Pair, sample: SampleVariogram) -> Context:
+    start = context.job.models[pair]
+    fit = fit_of(context, pair, sample)
+    job = context.job.with_variogram(pair, model=fit.model)
+    reporter = context.reporter
     if fit.warning:
-        context.reporter.warn(f"variogram({context.job.pair_name(pair)}): {fit.warning}")
-    context.job = context.job.with_variogram(pair, model=fit.model)
-    context.reporter.say(
-        variogram_command(context.job, pair, context.job.settings.real, strict=False)
-    )
-    if context.reporter.wants(Debug.FITS):
-        context.reporter.say(
-            f"# from {start} in {fit.iterations} iterations; criterion {fit.objective:g}"
-        )
+        reporter.warn(f"variogram({job.pair_name(pair)}): {fit.warning}")
+    reporter.say(variogram_command(job, pair, job.settings.real, strict=False))
+    if reporter.wants(Debug.FITS):
+        reporter.say(f"# from {start} in {fit.iterations} iterations; criterion {fit.objective:g}")
+    return context.with_job(job)
 
 
 def _claim_maps(context: Context) -> None:
@@ -96,25 +101,20 @@ def _claim_maps(context: Context) -> None:
             "mask: a variogram map has no fit and no plotfile", job.places.get("mask")
         )
     for pair, command in job.variograms.items():
-        if command.files and samples.is_read(job, pair):
+        if command.files and sample_files.is_read(job, pair):
             raise NotSetError("data: a variogram map needs observations", command.place)
         for name, content in zip(command.files, ("estimates", "pair counts"), strict=False):
-            outputs.claim_map(context, name, f"the {content} of variogram({job.pair_name(pair)})")
+            maps.claim_map(context, name, f"the {content} of variogram({job.pair_name(pair)})")
 
 
-def _map_variograms(context: Context, covariogram: bool) -> None:
-    job, g = context.job, context.inputs.masks[0].geometry
-    frame, options = (
-        np.array([g.left, g.top, g.right, g.bottom, g.dx, g.dy]),
-        samples.sample_options(job, covariogram),
-    )
-    due = [pair for pair in _pairs(context) if samples.file_of(job, pair) is not None]
+def _map_variograms(context: Context, results: Results) -> None:
+    job = context.job
+    due = [pair for pair in _pairs(context) if sample_files.file_of(job, pair) is not None]
     if not due:
         context.reporter.warn(f"no map is named; add variogram({job.names[0]}): 'FILE';")
     for pair in due:
-        maps = variogram_map(
-            *samples.ends(context, pair), options, frame, (g.rows, g.columns), context.runner
-        )
-        context.results.geometry, context.results.variogram_maps[context.names(pair)] = g, maps[0]
-        for name, values in zip(job.variograms[pair].files, maps, strict=False):
-            outputs.write_map(context, name, values)
+        results.geometry = context.inputs.masks[0].geometry
+        estimates, counts = map_of(context.study, pair, results.geometry)
+        results.variogram_maps[context.names(pair)] = estimates
+        for name, values in zip(job.variograms[pair].files, (estimates, counts), strict=False):
+            maps.write_map(context, name, values)

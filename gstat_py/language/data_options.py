@@ -8,12 +8,12 @@ from typing import Any
 
 from lark import Token
 
+from gstat_py.data.variables import MONOMIALS, VARIANCE_FUNCTIONS
 from gstat_py.errors import CommandError, did_you_mean, quoted
 from gstat_py.language import options
 from gstat_py.language.job import updated
 from gstat_py.language.options import NO_INTERCEPT, Column, Data, Monomial, Option
 from gstat_py.language.values import Values
-from gstat_py.prediction.variables import MONOMIALS, VARIANCE_FUNCTIONS
 
 
 def with_options(data: Data, items: Sequence[Any], values: Values, is_locations: bool) -> Data:

@@ -1,4 +1,4 @@
-"""The tables of settings, data options and methods.
+"""The tables of settings and data options.
 
 They drive the parser, its checks and suggestions, the writer, and the reference page. In a
 spelling, `rad|ius` stands for every prefix of the name that reaches the bar.
@@ -104,7 +104,7 @@ class Settings:
         "see|d useed",
         COUNT,
         0,
-        "of the random stream; 0 takes the clock; `useed=4000000000U` goes to 2³² − 1",
+        "of the random stream; 0 takes a fresh one; `useed=4000000000U` goes to 2³² − 1",
     )
 
     cutoff: float | None = _option(
@@ -317,28 +317,6 @@ DATA_ALIASES = (
     Option("average", ("noav|erage",), FLAG, True, ""),
     Option("no_residual", ("res|idual",), FLAG, True, ""),
 )
-
-METHODS = {
-    "ui": "the interactive variogram screen",
-    "se|mivariogram": "sample semivariograms, and fits",
-    "co|variogram": "sample covariograms, and fits",
-    "id": "inverse distance weighting",
-    "sk": "simple kriging",
-    "ok": "ordinary kriging, even with a known mean",
-    "uk": "universal kriging",
-    "tr|end": "the trend alone: GLS with variograms, else OLS or WLS",
-    "gs": "Gaussian simulation",
-    "is": "indicator simulation",
-    "n|r": "the number of neighbours, and of sectors that hold any",
-    "di|stance": "the distance to the nearest neighbour, and to the farthest",
-    "med": "the neighbours' `quantile`, and its complement",
-    "div": "the number of distinct values among the neighbours, and the commonest",
-    "skew": "the neighbours' skewness and kurtosis",
-    "lsem": "the neighbours' sample semivariogram, one interval or fitted term for each variable",
-    "map": "the value of each mask at the `data()` locations",
-    "xy": "the x and y of the target",
-    "point-in-polygon": "the numbers of the `edges` file and of the polygon around the target",
-}
 
 COMMANDS = (
     "data", "points", "area", "variogram", "predictions", "estimates", "variances", "covariances",

@@ -8,6 +8,7 @@ from typing import Any
 
 from lark import Token
 
+from gstat_py.analysis.methods import NAMED_METHODS
 from gstat_py.errors import CommandError, NotAllowedError, RangeError, did_you_mean, located, quoted
 from gstat_py.formats.files import Files
 from gstat_py.formats.lists import checked_bounds, read_bounds
@@ -165,7 +166,7 @@ class _Builder:
         return number, self.values.value(index, options.COUNT, "merge") if index else 0
 
     def method(self, keyword: Token, word: Token) -> None:
-        names = {spelling: spelling.replace("|", "") for spelling in options.METHODS}
+        names = {method.spelling: name for name, method in NAMED_METHODS.items()}
         for spelling, name in names.items():
             if options.spells(spelling, word):
                 return self._change("method", word, method=name)

@@ -9,6 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from gstat_py.errors import NotAllowedError
+from gstat_py.messages import option
 from gstat_py.models.model import Model
 
 Models: TypeAlias = Mapping[tuple[int, int], Model]  # by variable numbers (a, b), with a <= b
@@ -29,7 +30,7 @@ def check_coregionalisation(models: Models, names: Sequence[str], enforce: bool)
     if enforce:
         raise NotAllowedError(
             f"the variograms. Warning: {ILLEGAL}: {reason}. Correct them, let `auto` fit them, "
-            "or go on at your own risk with `set nocheck=1`"
+            f"or go on at your own risk with {option('no_check', True)}"
         )
     return [f"{ILLEGAL}: {reason}"] + [
         f"Cauchy-Schwartz violation: the cross variogram of {names[a]} and {names[b]} exceeds the "

@@ -11,8 +11,9 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from gstat_py.arrays import Array
+from gstat_py.data.geometry import Geometry
 from gstat_py.errors import NotAllowedError
-from gstat_py.formats.grids.grid import Geometry, Grid
+from gstat_py.formats.grids.grid import Grid
 from gstat_py.machine import require_memory
 from gstat_py.plots.palettes import class_numbers, round_marks, truncated
 

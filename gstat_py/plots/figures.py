@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from gstat_py.arrays import Array
+from gstat_py.data.geometry import Geometry
+from gstat_py.data.records import Axes
 from gstat_py.errors import printable
-from gstat_py.formats.grids.grid import Geometry
 from gstat_py.models.model import Model
 from gstat_py.plots.gnuplot import Style, value_limits
 from gstat_py.prediction.validation import Validation
-from gstat_py.prediction.variables import Axes
 from gstat_py.variogram.table import SampleVariogram
 
 _MOST_PIXELS, _MOST_MARKS = 1500, 5000

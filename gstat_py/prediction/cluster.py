@@ -11,10 +11,10 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from gstat_py.data.variables import Targets
 from gstat_py.errors import GstatError, InputOutputError, quoted
 from gstat_py.machine import single_threaded_blas
 from gstat_py.prediction.predictor import Estimates, Predictor
-from gstat_py.prediction.variables import Targets
 from gstat_py.version import VERSION
 
 try:

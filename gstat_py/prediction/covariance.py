@@ -12,6 +12,7 @@ from itertools import product
 import numpy as np
 
 from gstat_py.arrays import Array
+from gstat_py.data.support import Support
 from gstat_py.kernels import covariance as layout
 from gstat_py.kernels.covariance import CovarianceTable, covariance_rows
 from gstat_py.kernels.lanes import LANES, scratch
@@ -19,7 +20,6 @@ from gstat_py.machine import require_memory
 from gstat_py.models.coregionalisation import Models, model_between
 from gstat_py.models.model import Model, Term
 from gstat_py.models.shapes import EARTH_RADIUS, SHAPES
-from gstat_py.prediction.support import Support
 
 _POLYNOMIALS = {"Sph": (1.5, -0.5, 0), "Pen": (15 / 8, -5 / 4, 3 / 8), "Lin": (1, 0, 0)}
 _FORMULAS = {  # the form, and what multiplies h / range

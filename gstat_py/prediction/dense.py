@@ -6,12 +6,17 @@ import numpy as np
 
 from gstat_py.arrays import Array
 from gstat_py.machine import require_memory
+from gstat_py.messages import option
 from gstat_py.prediction.selection import Selection
 from gstat_py.prediction.sites import Sites
 from gstat_py.prediction.solution import Solution, Status, status_by_condition
 from gstat_py.prediction.trend import orthonormal_whole
 
 _BLOCK = 128
+LIMIT_THE_NEIGHBOURHOOD = (
+    f"limit the neighbourhood with {option('maximum', '')} (say {option('maximum', '50')}) or "
+    f"{option('radius', '')}"
+)
 
 
 def require_dense_memory(points: int, remedy: str) -> None:
@@ -24,7 +29,7 @@ class DenseSystem:
 
     def __init__(self, sites: Sites, index: Array, counts: Array, universal: bool) -> None:
         n = len(index)
-        require_dense_memory(n, "limit the neighbourhood with max= (say max=50) or radius=")
+        require_dense_memory(n, LIMIT_THE_NEIGHBOURHOOD)
         self.sites, self.index, self.counts = sites, index, counts
         self.status = self._prepare(universal)
 

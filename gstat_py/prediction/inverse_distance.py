@@ -5,16 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from gstat_py.arrays import Array
+from gstat_py.data.problem import Problem
+from gstat_py.data.support import POINT
+from gstat_py.data.variables import Targets
 from gstat_py.kernels.inverse_distance import inverse_power, inverse_square
 from gstat_py.kernels.lanes import LANES
 from gstat_py.prediction.neighbourhood import Searcher
 from gstat_py.prediction.predictor import Estimates, Predictor
-from gstat_py.prediction.problem import Problem
 from gstat_py.prediction.selection import Selection, in_parts
-from gstat_py.prediction.support import Support
-from gstat_py.prediction.variables import Targets
-
-_POINT = Support(np.zeros((1, 3)), np.ones(1))
 
 
 class InverseDistance(Predictor):
@@ -22,13 +20,13 @@ class InverseDistance(Predictor):
 
     def __init__(self, problem: Problem, power: float) -> None:
         self.searcher, self.power = Searcher(problem, 0), float(power)
-        self.support = problem.support or _POINT
+        self.support = problem.support or POINT
         values = problem.variables[0].values[self.searcher.order]
         self.points = np.column_stack([self.searcher.points, values])
         self.flat = not self.points[:, 2].any()
 
     def predict(self, targets: Targets) -> Estimates:
-        shifted = targets.leave_out and self.support is not _POINT
+        shifted = targets.leave_out and self.support is not POINT
         if self.searcher.takes_all and not (self.searcher.longlat or shifted):
             return Estimates.single(self._from_all(targets))
         return Estimates.single(self._from_selection(targets))

@@ -7,30 +7,28 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from gstat_py.arrays import Array
-from gstat_py.errors import NotAllowedError
+from gstat_py.data.problem import Problem
+from gstat_py.data.variables import Targets, location_text
 from gstat_py.machine import interruptible
 from gstat_py.prediction import system
 from gstat_py.prediction.dense import DenseSystem
 from gstat_py.prediction.predictor import Estimates, Predictor
-from gstat_py.prediction.problem import Problem
+from gstat_py.prediction.search import Neighbours
 from gstat_py.prediction.selection import Selection
-from gstat_py.prediction.sites import Neighbours, Sites
+from gstat_py.prediction.sites import Sites
 from gstat_py.prediction.solution import Solution, review
-from gstat_py.prediction.variables import Targets, location_text
 
-Kind: TypeAlias = Literal["simple", "universal", "trend"]
+KrigingType: TypeAlias = Literal["simple", "universal", "trend"]
 _FEW = 24  # with no more observations than this, leaving one out may leave too few
 
 
 class Kriging(Predictor):
     """Kriging of all variables of a problem jointly; ordinary kriging is the universal kind."""
 
-    def __init__(self, problem: Problem, kind: Kind, variances: bool = True) -> None:
+    def __init__(self, problem: Problem, kind: KrigingType, variances: bool = True) -> None:
         if kind != "universal":
             for model in problem.models.values():
                 model.require_sill("simple kriging" if kind == "simple" else "trend estimation")
-        if kind == "simple" and problem.merges:
-            raise NotAllowedError("merge: the coefficients are known, so there is nothing to share")
         self.kind, self.variances, self.width = kind, variances, len(problem.variables)
         self.sites = sites = Sites(problem, subtract_trend=kind == "simple", may_lift=True)
         if kind == "trend":  # the equations of kriging, with c₀ = 0 and C₀₀ = 0

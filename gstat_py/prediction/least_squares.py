@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from gstat_py.arrays import Array
+from gstat_py.data.problem import Problem
+from gstat_py.data.variables import Targets, location_text
 from gstat_py.prediction.neighbourhood import Searcher
 from gstat_py.prediction.predictor import Estimates, Predictor
-from gstat_py.prediction.problem import Problem
 from gstat_py.prediction.selection import check_width, joined
 from gstat_py.prediction.solution import over_limit_warning
 from gstat_py.prediction.trend import Basis, Orthonormal, orthonormal_whole
-from gstat_py.prediction.variables import Targets, location_text
 
 
 def weighted_columns(basis: Basis, number: int) -> Array:

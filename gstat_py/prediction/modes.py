@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from gstat_py.arrays import Array
+from gstat_py.data.variables import Targets
 from gstat_py.prediction.predictor import Estimates, Predictor
-from gstat_py.prediction.variables import Targets
 
 
 class Separate(Predictor):

@@ -7,15 +7,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from gstat_py.arrays import Array
+from gstat_py.data.problem import Problem
+from gstat_py.data.records import Axes
 from gstat_py.kernels.lanes import LANES
 from gstat_py.kernels.search import LEAF_SIZE, Ages, Query, search
 from gstat_py.kernels.sphere import earth_centred, great_circles
 from gstat_py.kernels.tree import build_tree
 from gstat_py.machine import interruptible
 from gstat_py.prediction.edges import Barriers
-from gstat_py.prediction.problem import Problem
 from gstat_py.prediction.selection import Selection, check_width, joined
-from gstat_py.prediction.variables import Axes
 
 _TINY, _INF = 5e-324, np.inf
 _ABOVE, _FROM, _BELOW, _UP_TO = (_TINY, _INF), (0, _INF), (-_INF, -_TINY), (-_INF, 0)
@@ -38,7 +38,8 @@ class Searcher:
             self.tree = interruptible(lambda: build_tree(self.embed(points), LEAF_SIZE))
             self.order = self.tree.order
         self.points = np.take(points, self.order, axis=0)
-        self.barriers = Barriers(problem.edges, self.points) if problem.edges else None
+        lines = [line for group in problem.edges for line in group]
+        self.barriers = Barriers(lines, self.points) if lines else None
         self.set_ranks(self.order.astype(float))
 
     @property

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gstat_py.arrays import Array
+from gstat_py.data.variables import Targets
 from gstat_py.prediction.selection import in_parts
-from gstat_py.prediction.variables import Targets
 
 TILE_SIZE = 4096
 

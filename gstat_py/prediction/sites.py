@@ -2,46 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from gstat_py.arrays import Array
+from gstat_py.data.problem import Problem
+from gstat_py.data.variables import VARIANCE_FUNCTIONS, Targets, site_numbers
 from gstat_py.errors import NotAllowedError
 from gstat_py.kernels import covariance as layout
+from gstat_py.messages import option
 from gstat_py.models.coregionalisation import model_between
 from gstat_py.prediction.covariance import covariance_matrix, covariance_table, prior_covariance
-from gstat_py.prediction.neighbourhood import Searcher
-from gstat_py.prediction.problem import Problem
+from gstat_py.prediction.search import Neighbours, Search
 from gstat_py.prediction.selection import Selection, joined
 from gstat_py.prediction.trend import Basis
-from gstat_py.prediction.variables import VARIANCE_FUNCTIONS, Targets, site_numbers
-
-
-@dataclass(frozen=True)
-class Neighbours:
-    """For each target its sites, grouped by kind."""
-
-    index: Array  # (T, width)
-    counts: Array  # (T, kinds)
-
-    def __getitem__(self, rows: Array) -> Neighbours:
-        return Neighbours(self.index[rows], self.counts[rows])
-
-    @property
-    def selection(self) -> Selection:
-        """Without regard to kind."""
-        return Selection(self.index, self.counts.sum(axis=1, dtype=np.int32))
-
-    def per_variable(self, variables: int) -> Array:
-        """(T, m): the number of sites of each variable."""
-        return self.counts.reshape(len(self.counts), -1, variables).sum(axis=1)
 
 
 class Sites:
-    """All points, variable after variable, each in the order of its searcher.
+    """The points of a search with their covariances. One search can serve many models.
 
     With a variance function, values and base functions are held divided by `scales`, which leaves
     a problem of the ordinary kind.
@@ -53,25 +32,20 @@ class Sites:
         *,
         subtract_trend: bool,
         may_lift: bool = False,
-        nodes: Sequence[Targets] | None = None,
+        search: Search | None = None,
     ) -> None:
         if problem.longlat and problem.support is not None:
-            raise NotAllowedError("blocksize: blocks and areas cannot be kriged with longlat")
-        self.problem, self.basis, self.variables = problem, Basis(problem), len(problem.variables)
-        self.searchers = [
-            Searcher(
-                problem, k, np.concatenate([v.coordinates, nodes[k].coordinates]) if nodes else None
+            raise NotAllowedError(
+                f"{option('block')}: blocks and areas cannot be kriged with longlat"
             )
-            for k, v in enumerate(problem.variables)
-        ]
-        self._searches_like = [  # variables that were sampled together share one search
-            next(k for k, first in enumerate(self.searchers) if first.selects_like(searcher))
-            for searcher in self.searchers
-        ]
-        self.offsets = np.cumsum([0, *(searcher.size for searcher in self.searchers)]).tolist()
-        self.variable = np.repeat(np.arange(self.variables, dtype=np.int32), np.diff(self.offsets))
-        self.origin = np.concatenate([searcher.order for searcher in self.searchers])
-        self.is_node = self.origin >= np.array([len(v) for v in problem.variables])[self.variable]
+        self.problem, self.basis, self.variables = problem, Basis(problem), len(problem.variables)
+        self.search = search = search or Search(problem)
+        self.searchers = search.searchers
+        self.offsets = search.offsets
+        self.variable = search.variable
+        self.origin = search.origin
+        self.is_node = search.is_node
+        nodes = search.nodes
         self._choose_covariances(may_lift, simulating=nodes is not None)
         self.points = np.zeros((self.offsets[-1], 5))
         self.functions = np.zeros((self.offsets[-1], self.basis.size))
@@ -118,8 +92,8 @@ class Sites:
             self.scales[own] = scales = self.scales_at(k, functions)
             if not (scales > 0).all():
                 raise NotAllowedError(
-                    f"VarFunction: '{variable.variance_function}' of the known mean of "
-                    f"{variable.name} is not positive everywhere"
+                    f"{option('variance_function')}: '{variable.variance_function}' of the known "
+                    f"mean of {variable.name} is not positive everywhere"
                 )
             self.functions[own] /= scales[:, None]
         rows = np.flatnonzero(~self.is_node[own])
@@ -141,12 +115,7 @@ class Sites:
 
     def select(self, targets: Targets, ranks: Array | None = None) -> Neighbours:
         """The neighbourhood of each variable around each target."""
-        parts: list[Selection] = []
-        for searcher, like in zip(self.searchers, self._searches_like, strict=True):
-            if like < len(parts) and ranks is None:
-                parts.append(parts[like])
-            else:
-                parts.append(searcher.select(targets.coordinates, targets.leave_out, ranks))
+        parts = self.search.select(targets, ranks)
         offsets = self.offsets[:-1]
         if self.nodes_differ:
             nodes = [self.is_node[p.index + at] for p, at in zip(parts, offsets, strict=True)]

@@ -8,10 +8,12 @@ from enum import IntEnum
 import numpy as np
 
 from gstat_py.arrays import Array
+from gstat_py.data.variables import location_text
 from gstat_py.errors import SingularError
-from gstat_py.prediction.sites import Neighbours, Sites
+from gstat_py.messages import option
+from gstat_py.prediction.search import Neighbours
+from gstat_py.prediction.sites import Sites
 from gstat_py.prediction.trend import orthonormal_whole
-from gstat_py.prediction.variables import location_text
 
 _ILL_CONDITIONED = 1e8  # half the digits are lost
 _SINGULAR = 1e15
@@ -73,10 +75,10 @@ def status_by_condition(sites: Sites, condition: Array) -> Array:
 
 
 def over_limit_warning(place: str) -> dict[str, str]:
-    """The warning for targets that `cn_max` rejects."""
+    """The warning for targets that the condition limit rejects."""
     return {
-        "cn_max": f"near-singular system at target {place}: its condition number exceeds cn_max, "
-        "so the results there, and at all such targets, are missing"
+        "over limit": f"near-singular system at target {place}: its condition number exceeds "
+        f"{option('condition_limit')}, so the results there, and at all such targets, are missing"
     }
 
 
@@ -117,11 +119,12 @@ def singular_error(
         return SingularError(
             f"{place}: {sites.problem.variables[sites.variable[first]].name} is observed more than "
             f"once at {location_text(sites.points[first], axes)}: {sites.place_of(first)} and "
-            f"{sites.place_of(second)}. Add `average` to its data command, write the nugget as "
-            "Err(0), or get missing values there with `set cn_max=1e8`"
+            f"{sites.place_of(second)}. Add {option('average', True)} to its data, write the "
+            f"nugget as Err(0), or get missing values there with {option('condition_limit', '1e8')}"
         )
     return SingularError(
         f"{place}: the variogram makes the observations exact combinations of each other (zero "
-        "sills, perfect correlation, or sites that nearly coincide). Add a nugget, use `average` "
-        "with a larger `zero`, or get missing values there with `set cn_max=1e8`"
+        "sills, perfect correlation, or sites that nearly coincide). Add a nugget, use "
+        f"{option('average', True)} with a larger {option('zero')}, or get missing values there "
+        f"with {option('condition_limit', '1e8')}"
     )

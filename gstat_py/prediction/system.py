@@ -7,7 +7,8 @@ import numpy as np
 from gstat_py.arrays import Array
 from gstat_py.kernels import systems as small
 from gstat_py.prediction.dense import DenseSystem
-from gstat_py.prediction.sites import Neighbours, Sites
+from gstat_py.prediction.search import Neighbours
+from gstat_py.prediction.sites import Sites
 from gstat_py.prediction.solution import Solution, Status, status_by_condition
 from gstat_py.prediction.trend import Orthonormal
 

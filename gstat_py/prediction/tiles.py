@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Protocol
 
+from gstat_py.data.variables import Targets
 from gstat_py.machine import in_order
 from gstat_py.prediction.predictor import Estimates, Predictor
-from gstat_py.prediction.variables import Targets
 from gstat_py.running import Runner
 
 

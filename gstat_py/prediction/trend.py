@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from gstat_py.arrays import Array
+from gstat_py.data.problem import Problem
+from gstat_py.data.support import Support
+from gstat_py.data.variables import INTERCEPT, Targets, covariate_count, location_text
 from gstat_py.errors import NotAllowedError, SingularError
 from gstat_py.kernels.rows import orthonormalise
-from gstat_py.prediction.problem import Problem
-from gstat_py.prediction.support import Support
-from gstat_py.prediction.variables import INTERCEPT, Targets, covariate_count, location_text
+from gstat_py.messages import option
 
 _DEPENDENT = 1e-11  # a function of which no more is left by the others adds nothing to them
 
@@ -98,12 +99,13 @@ class Basis:
         if target is None:
             return SingularError(
                 f"in the trend: base function {self.names[column]} is constant or depends on the "
-                "others; drop it from X= or lower d="
+                f"others; drop it from {option('covariates', '')} or lower {option('degree', '')}"
             )
         return SingularError(
             f"at target {location_text(target, self.problem.axes)}: base function "
             f"{self.names[column]} is constant or depends on the others within the neighbourhood; "
-            "drop it, widen the neighbourhood, or get missing values there with `set cn_max=1e8`"
+            "drop it, widen the neighbourhood, or get missing values there with "
+            f"{option('condition_limit', '1e8')}"
         )
 
 
@@ -113,13 +115,11 @@ def _owners(problem: Problem) -> dict[tuple[int, int], tuple[int, int]]:
     merged: set[tuple[int, int]] = set()
     for merge in problem.merges:
         earlier, later = sorted((merge.first, merge.second))
-        for k, j in (earlier, later):
-            if (k, j) not in owners:
-                name = problem.variables[k].name
-                raise NotAllowedError(f"merge: {name} has no base function {j}; they count from 0")
         if later in merged or earlier == later:
             name = problem.variables[later[0]].name
-            raise NotAllowedError(f"merge: base function {later[1]} of {name} is merged twice")
+            raise NotAllowedError(
+                f"{option('merges')}: base function {later[1]} of {name} is merged twice"
+            )
         merged.add(later)
         kept, dropped = sorted((owners[earlier], owners[later]))
         owners = {key: kept if owner == dropped else owner for key, owner in owners.items()}

@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gstat_py.arrays import Array
+from gstat_py.data.problem import Problem
+from gstat_py.data.variables import Neighbourhood
 from gstat_py.errors import NotAllowedError
 from gstat_py.machine import interruptible
 from gstat_py.prediction.dense import DenseSystem, require_dense_memory
 from gstat_py.prediction.least_squares import weighted_columns
-from gstat_py.prediction.problem import Problem
 from gstat_py.prediction.sites import Sites
 from gstat_py.prediction.solution import Status, singular_error
 from gstat_py.prediction.trend import Basis, orthonormal_whole
-from gstat_py.prediction.variables import Neighbourhood
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gstat_py.arrays import Array
+from gstat_py.data.problem import Problem
+from gstat_py.data.variables import INTERCEPT, Targets, covariate_count, site_numbers
 from gstat_py.errors import NotAllowedError
+from gstat_py.messages import option
 from gstat_py.prediction.predictor import Estimates, Predictor
-from gstat_py.prediction.problem import Problem
 from gstat_py.prediction.tiles import predict_all
-from gstat_py.prediction.variables import INTERCEPT, Targets, covariate_count, site_numbers
 from gstat_py.running import Runner, no_progress
 
 
@@ -111,7 +112,9 @@ def _by_folds(
     sites = site_numbers(np.concatenate([v.coordinates for v in problem.variables]))
     locations = np.unique(sites[: len(targets)])
     if not 2 <= folds <= len(locations):
-        raise NotAllowedError(f"nfold: give from 2 to {len(locations)}, the number of locations")
+        raise NotAllowedError(
+            f"{option('folds')}: give from 2 to {len(locations)}, the number of locations"
+        )
     fold_of = np.full(len(sites), -1)
     dealt = np.argsort(uniforms(len(locations)), kind="stable")
     fold_of[locations[dealt]] = np.arange(len(locations)) % folds

@@ -7,14 +7,15 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gstat_py.arrays import Array
+from gstat_py.data.problem import Problem
+from gstat_py.data.variables import Targets, location_text, site_numbers
 from gstat_py.errors import GstatError, SingularError
 from gstat_py.kernels.draws import Stretch
 from gstat_py.prediction import system
-from gstat_py.prediction.problem import Problem
+from gstat_py.prediction.search import Neighbours, Search
 from gstat_py.prediction.selection import in_parts
-from gstat_py.prediction.sites import Neighbours, Sites
+from gstat_py.prediction.sites import Sites
 from gstat_py.prediction.solution import Solution, Status, review
-from gstat_py.prediction.variables import Targets, location_text, site_numbers
 from gstat_py.simulation.options import SimulationOptions
 
 
@@ -36,9 +37,8 @@ class Group:
 
     def __init__(self, problem: Problem, targets: Targets, members: Array | None) -> None:
         nodes = targets if members is None else targets[members]
-        self.sites = sites = Sites(
-            problem, subtract_trend=False, may_lift=True, nodes=[nodes] * len(problem.variables)
-        )
+        search = Search(problem, [nodes] * len(problem.variables))
+        self.sites = sites = Sites(problem, subtract_trend=False, may_lift=True, search=search)
         self.site_of = np.full((len(targets), sites.variables), -1, np.int32)  # for each target
         for k, variable in enumerate(problem.variables):
             own = sites.offsets[k] + np.flatnonzero(

@@ -15,12 +15,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from gstat_py.arrays import Array
+from gstat_py.data.problem import Problem
+from gstat_py.data.variables import Targets
 from gstat_py.errors import NotAllowedError, TooLargeError
 from gstat_py.kernels.draws import draw_gaussian, draw_indicators
 from gstat_py.machine import in_order, require_memory
+from gstat_py.messages import option
 from gstat_py.prediction.predictor import TILE_SIZE
-from gstat_py.prediction.problem import Problem
-from gstat_py.prediction.variables import Targets
 from gstat_py.running import Advance, Runner
 from gstat_py.simulation.nodes import Group, Nodes, Prepared
 from gstat_py.simulation.options import MOST_REALISATIONS, SimulationOptions
@@ -58,9 +59,7 @@ def simulate(
 ) -> Realisations:
     """Draw realisations at the targets, which are cells of `lattice` if that is given."""
     if options.indicator and problem.support is not None:
-        raise NotAllowedError("blocksize: indicators are simulated at points only")
-    if problem.known_trend and problem.merges:
-        raise NotAllowedError("merge: the coefficients are known, so there is nothing to share")
+        raise NotAllowedError(f"{option('block')}: indicators are simulated at points only")
     check_size(problem, len(targets), options)
     run = _Run(problem, targets, options, stream, runner)
     with runner.progress("simulating", len(targets)) as advance:
@@ -73,13 +72,16 @@ def check_size(problem: Problem, targets: int, options: SimulationOptions) -> No
     """Refuse a simulation whose values do not fit in memory."""
     count = options.realisations
     if count > MOST_REALISATIONS:
-        raise TooLargeError(f"nsim={count} exceeds the limit of {MOST_REALISATIONS}; lower nsim")
+        raise TooLargeError(
+            f"{option('realisations', str(count))} exceeds the limit of {MOST_REALISATIONS}; "
+            f"lower {option('realisations')}"
+        )
     copies = 1 if options.mode == "stratified" else len(problem.variables)
     points = sum(map(len, problem.variables)) + copies * targets
     require_memory(
         points * (8 * count + _BYTES_PER_NODE),
         f"simulating {targets} locations {count} times",
-        "lower nsim and repeat the run with other seeds, or use larger cells",
+        f"lower {option('realisations')} and repeat the run with other seeds, or use larger cells",
     )
 
 

@@ -3,16 +3,12 @@
 from __future__ import annotations
 
 import os
-import re
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
 from gstat_py.arrays import Array
-from gstat_py.errors import NotAllowedError, quoted
-
-_SEED_FOR_ZERO = 4357
+from gstat_py.errors import NotAllowedError
 
 
 class Stream:
@@ -23,20 +19,6 @@ class Stream:
             raise NotAllowedError(f"seed: {seed!r} is not a whole number from 0 to 4294967295")
         # A fresh seed fits `set seed`, so that the run can be repeated.
         self.seed = int(seed) or int.from_bytes(os.urandom(4)) % (2**31 - 1) + 1
-
-    @classmethod
-    def from_environment(cls, seed: int, warn: Callable[[str], None]) -> Stream:
-        """`GSL_RNG_SEED` overrides the seed given."""
-        if (generator := os.environ.get("GSL_RNG_TYPE") or "mt19937") != "mt19937":
-            warn(f"GSL_RNG_TYPE={quoted(generator)} is ignored; the generator is always mt19937")
-        if not (text := os.environ.get("GSL_RNG_SEED", "").strip()):
-            return cls(seed)
-        found = re.fullmatch(
-            r"[-+]?(?:(0[xX][0-9a-fA-F]{1,30})|(0[0-7]{0,30})|[1-9][0-9]{0,30})", text
-        )
-        if not found:
-            raise NotAllowedError(f"GSL_RNG_SEED: {quoted(text)} is not a whole number")
-        return cls(int(text, 16 if found[1] else 8 if found[2] else 10) % 2**32 or _SEED_FOR_ZERO)
 
     @cached_property
     def state(self) -> Array:

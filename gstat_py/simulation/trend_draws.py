@@ -8,14 +8,18 @@ from dataclasses import replace
 import numpy as np
 
 from gstat_py.arrays import Array
+from gstat_py.data.problem import Problem
 from gstat_py.errors import NotSetError, SingularError
-from gstat_py.prediction.problem import Problem
+from gstat_py.messages import option
 from gstat_py.prediction.trend import Basis
 from gstat_py.prediction.trend_fit import TrendFit, generalised_trend, least_squares_trend
 from gstat_py.simulation.options import SimulationOptions
 from gstat_py.simulation.stream import Stream
 
-_TOO_MANY = "give the mean with sk_mean=, or draw it by least squares with `set sim_beta=2`"
+_TOO_MANY = (
+    f"give the mean with {option('mean', '')}, or draw it by least squares with "
+    f"{option('trend_draws', '2')}"
+)
 
 
 def draw_coefficients(
@@ -28,7 +32,7 @@ def draw_coefficients(
         return known, np.tile(known, (count, 1))
     for variable in (v for group in groups for v in group.variables if not len(v)):
         raise NotSetError(
-            f"sk_mean: {variable.name} has no observations, so its mean must be given"
+            f"{option('mean')}: {variable.name} has no observations, so its mean must be given"
         )
     starts = np.cumsum([0, *(basis.size for basis in bases)])
     if options.trend_draws == 0:
@@ -66,5 +70,6 @@ def _draw(fit: TrendFit, deviates: Array) -> Array:
     except np.linalg.LinAlgError:
         pass
     raise SingularError(
-        "in the trend: the data do not determine its covariance; give b= or sk_mean="
+        "in the trend: the data do not determine its covariance; give its coefficients with "
+        f"{option('coefficients', '')}"
     )

@@ -9,9 +9,9 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from gstat_py.arrays import Array
+from gstat_py.data.variables import site_numbers
 from gstat_py.errors import NotAllowedError
 from gstat_py.models.model import Model, Term
-from gstat_py.prediction.variables import site_numbers
 from gstat_py.running import Runner
 from gstat_py.variogram.residuals import Residuals
 from gstat_py.variogram.sample import sample_variogram

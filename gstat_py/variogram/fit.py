@@ -13,6 +13,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from gstat_py.arrays import Array
+from gstat_py.messages import option
 from gstat_py.models.model import Model
 from gstat_py.variogram.table import SampleVariogram
 
@@ -34,7 +35,8 @@ class Fit:
 def no_convergence(iterations: int) -> str:
     """The warning for a search that was cut short."""
     return (
-        f"no convergence within {iterations} iterations; raise `iter`, or start from better values"
+        f"no convergence within {iterations} iterations; raise {option('iterations')}, or start "
+        "from better values"
     )
 
 
@@ -108,7 +110,10 @@ class _Search:
     def obstacle(self) -> str:
         """Why no fit can be tried."""
         if not np.isfinite(self.roots).all():
-            return "a row at distance 0 has an infinite weight; use fit=1, or `set zero_dist=2`"
+            return (
+                f"a row at distance 0 has an infinite weight; use {option('fit', '1')}, or "
+                f"{option('zero_distance', '2')}"
+            )
         if len(self.sample) < self.free.sum() + len(self.ranged):
             return "it has more parameters than the sample variogram has rows"
         free = [replace(t, sill=0, fixed_range=False) for t in self.model.terms if not t.fixed_sill]

@@ -7,12 +7,12 @@ from collections.abc import Callable
 import numpy as np
 
 from gstat_py.arrays import Array
+from gstat_py.data.problem import Problem
+from gstat_py.data.variables import Targets
 from gstat_py.kernels.sphere import great_circles
 from gstat_py.prediction.neighbourhood import Searcher
 from gstat_py.prediction.predictor import Estimates, Predictor
-from gstat_py.prediction.problem import Problem
 from gstat_py.prediction.selection import check_width
-from gstat_py.prediction.variables import Targets
 from gstat_py.variogram.fit import SINGULAR, Fit
 from gstat_py.variogram.residuals import residuals_of
 from gstat_py.variogram.table import SampleOptions, SampleVariogram

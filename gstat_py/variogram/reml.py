@@ -7,6 +7,7 @@ import numpy as np
 from gstat_py.arrays import Array
 from gstat_py.kernels.sphere import great_circles
 from gstat_py.machine import interruptible, require_memory
+from gstat_py.messages import option
 from gstat_py.models.model import Model, Term
 from gstat_py.variogram.fit import SINGULAR, Fit, no_convergence
 from gstat_py.variogram.residuals import Residuals
@@ -18,7 +19,7 @@ def fit_reml(data: Residuals, model: Model, iterations: int = 50, limit: float =
     require_memory(
         8 * n * n * (2 * len(model.terms) + 7),
         f"REML on {n} points",
-        "use fit=1, or a sample (every= or prob=)",
+        f"use {option('fit', '1')}, or take a sample of the data",
     )
     if n - p < len(model.terms):
         return Fit(model, f"{SINGULAR}: there are too few observations")

@@ -8,11 +8,12 @@ from typing import Literal
 import numpy as np
 
 from gstat_py.arrays import Array
+from gstat_py.data.problem import Problem
+from gstat_py.data.variables import INTERCEPT
 from gstat_py.errors import NotSetError
 from gstat_py.kernels.sphere import great_circles
-from gstat_py.prediction.problem import Problem
+from gstat_py.messages import option
 from gstat_py.prediction.trend import Basis
-from gstat_py.prediction.variables import INTERCEPT
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,7 @@ def _coefficients(problem: Problem, generalised: bool) -> Array:
 
     if not generalised:
         return least_squares_trend(problem).coefficients
+    generalise = option("gls_residuals", True)
     if not problem.models:
-        raise NotSetError(f"variogram({variable.name}): `set gls=1` needs a model to start from")
-    return generalised_trend(problem, "leave out `set gls=1`").coefficients
+        raise NotSetError(f"variogram({variable.name}): {generalise} needs a model to start from")
+    return generalised_trend(problem, f"leave out {generalise}").coefficients

@@ -14,6 +14,7 @@ from gstat_py.kernels.lanes import LANES, scratch
 from gstat_py.kernels.sphere import earth_centred
 from gstat_py.kernels.tree import build_tree
 from gstat_py.machine import in_order, interruptible, require_memory
+from gstat_py.messages import option
 from gstat_py.running import Runner
 from gstat_py.variogram.residuals import Residuals
 from gstat_py.variogram.table import Direction, SampleOptions, SampleVariogram
@@ -41,7 +42,9 @@ class _Pairs:
         limits = [r.basis_limit for r in (first, self.second) if r.basis_limit is not None]
         self.basis_limit = min(limits, default=None)
         if limits and first.functions.shape[1] != self.second.functions.shape[1]:
-            raise NotAllowedError("dX: both variables need the same number of base functions")
+            raise NotAllowedError(
+                f"{option('basis_limit')}: both variables need the same number of base functions"
+            )
 
     def pairing(
         self, rows: Array, columns: Array, triangle: bool, direction: Direction

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -84,9 +85,21 @@ class SampleVariogram:
     cutoff: float
     width: float | None  # None for given bounds
     direction: Direction = field(default_factory=Direction)
+    # What it was computed from. It is no field, so a copy with other numbers has none.
+    origin: ClassVar[object] = None
 
     def __len__(self) -> int:
         return len(self.values)
+
+    def __getstate__(self) -> dict[str, object]:
+        """A stored table holds its numbers, and not the data behind them."""
+        return {name: value for name, value in vars(self).items() if name != "origin"}
+
+    def with_origin(self, origin: object) -> SampleVariogram:
+        """The same table, which knows what it was computed from."""
+        copy = replace(self)
+        object.__setattr__(copy, "origin", origin)
+        return copy
 
     @property
     def is_cloud(self) -> bool:

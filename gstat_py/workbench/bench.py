@@ -7,13 +7,15 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any
 
+from gstat_py.analysis.checks import checked
+from gstat_py.analysis.plan import Pair
 from gstat_py.formats.files import Files
-from gstat_py.interpreter import samples
-from gstat_py.interpreter.checks import check
+from gstat_py.interpreter import sample_files
+from gstat_py.interpreter.checks import require_sound_job
 from gstat_py.interpreter.context import Context
 from gstat_py.interpreter.inputs import load
-from gstat_py.interpreter.reporter import Reporter
-from gstat_py.interpreter.samples import Pair
+from gstat_py.interpreter.posing import sample_options
+from gstat_py.interpreter.report.reporter import Reporter
 from gstat_py.language.job import Job, updated
 from gstat_py.language.options import Data
 from gstat_py.models.model import Model
@@ -34,13 +36,14 @@ class View:
 
     def watched(self, progress: Progress) -> View:
         """The same, with someone to hear of its progress."""
-        runner = replace(self.context.runner, progress=progress)
-        return replace(self, context=replace(self.context, runner=runner))
+        study = self.context.study
+        study = replace(study, runner=replace(study.runner, progress=progress))
+        return replace(self, context=replace(self.context, study=study))
 
     @property
     def options(self) -> SampleOptions:
         """Those of its sample variogram."""
-        return samples.sample_options(self.context.job, self.covariogram)
+        return sample_options(self.context.job, self.covariogram)
 
     @property
     def model(self) -> Model | None:
@@ -67,7 +70,9 @@ class Bench:
     def __init__(self, context: Context) -> None:
         self.notes: list[str] = []  # warnings that the user has not seen yet
         reporter = Reporter(lambda text: None, self.notes.append)
-        self.context = replace(context, job=replace(context.job, method=None), reporter=reporter)
+        self.context = replace(context, reporter=reporter).with_job(
+            replace(context.job, method=None)
+        )
         self.kind, self.pair = KINDS[0], (0, 0)
         self.fits: dict[Pair, int] = {}
         self.scripts: dict[Pair, str] = {}  # the gnuplot scripts that follow each plot
@@ -83,7 +88,7 @@ class Bench:
 
     @job.setter
     def job(self, job: Job) -> None:
-        self.context = replace(self.context, job=job)
+        self.context = self.context.with_job(job)
 
     @property
     def fit(self) -> int:
@@ -104,7 +109,7 @@ class Bench:
 
     def view(self) -> View:
         """The variogram in view, as it is now."""
-        context = replace(self.context, job=self.job_to_save())
+        context = self.context.with_job(self.job_to_save())
         return View(context, self.pair, self.kind.endswith("covariogram"))
 
     def pairs(self) -> list[Pair]:
@@ -122,14 +127,14 @@ class Bench:
         """The sample variogram; this may take long."""
         with self._computing:
             if (found := self.known_sample(view)) is None:
-                found = samples.sample_of(view.context, view.pair, view.covariogram)
+                found = sample_files.sample_of(view.context, view.pair, view.covariogram)
                 recent = list(self._samples.items())[1 - _SAMPLES_KEPT :]
                 self._samples = {**dict(recent), view.key: found}
             return found
 
     def with_data(self, name: str, data: Data) -> Context:
         """The context with one variable added or read anew; this may take long."""
-        job, inputs, stream = self.job, self.context.inputs, self.context.stream
+        job, inputs, stream = self.job, self.context.inputs, self.context.study.stream
         new = load(Job((name,), {0: data}, settings=job.settings), self.files(), stream)
         names = tuple(dict.fromkeys([*job.names, name]))
         k = names.index(name)
@@ -141,8 +146,10 @@ class Bench:
             axes=next(found.axes for found in records if found.file),
         )
         job = replace(job, names=names, data=updated(job.data, k, data))
-        check(job, inputs, self.context.plan)
-        return replace(self.context, job=job, inputs=inputs)
+        require_sound_job(job, inputs, self.context.study.plan, self.context.target_kind)
+        context = self.context.with_job(job, inputs)
+        context.warn(checked(context.study).messages)
+        return context
 
     def adopt(self, context: Context, name: str) -> None:
         """Take the result of `with_data`, and bring that variable into view."""

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from gstat_py.errors import GstatError, unexpected
+from gstat_py.language.spelling import command_spelling
 from gstat_py.workbench.bench import Bench
 from gstat_py.workbench.dialogs import Ask, Choose, Dialog, Page, Quit, Request, Shell, Work
 from gstat_py.workbench.entry import ChoiceEntry, LineEntry
@@ -121,4 +122,5 @@ class Conductor:
 def describe(error: Exception) -> str:
     """An error in one line."""
     known = error if isinstance(error, GstatError) else unexpected(error)
+    known.spelling = command_spelling
     return str(known).split("\n")[0]

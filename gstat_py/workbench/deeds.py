@@ -10,11 +10,14 @@ from pathlib import Path
 
 from gstat_py.errors import NotAllowedError, quoted
 from gstat_py.formats.files import Files, is_special
-from gstat_py.interpreter import samples
-from gstat_py.interpreter.records import find_map
+from gstat_py.formats.points.catalogue import find_points
+from gstat_py.interpreter import sample_files
+from gstat_py.interpreter.modelling import fit_of
 from gstat_py.language.job import Job
 from gstat_py.language.options import Data
+from gstat_py.language.spelling import command_spelling
 from gstat_py.language.writer import job_text, string
+from gstat_py.messages import Message
 from gstat_py.plots import figures, latex, saving
 from gstat_py.running import Progress
 from gstat_py.variogram.fit import Fit
@@ -38,15 +41,15 @@ _LONGEST_PAGE = 2**20
 
 
 def _estimates(view: View, sample: SampleVariogram, name: str, files: Files) -> None:
-    files.write(name, samples.sample_text(view.context, view.pair, sample))
+    files.write(name, sample_files.sample_text(view.context, view.pair, sample))
 
 
 def _script(view: View, sample: SampleVariogram, name: str, files: Files) -> None:
-    files.write(name, samples.sample_script(view.context, view.pair, sample, None))
+    files.write(name, sample_files.sample_script(view.context, view.pair, sample, None))
 
 
 def _picture(view: View, sample: SampleVariogram, name: str, files: Files) -> None:
-    style = samples.plot_style(view.context.job.settings)
+    style = sample_files.plot_style(view.context.job.settings)
     if name.lower().endswith(".tex"):
         files.write(name, latex.variogram_picture(sample, view.model, view.title, style))
         return
@@ -75,11 +78,12 @@ def show_plot(bench: Bench) -> Dialog:
     sample, pair, message = (yield from _sample(bench)), bench.pair, ""
     if bench.fit and pair in bench.job.models:
         context = bench.view().context
-        fit: Fit = yield Work("fitting", lambda progress: samples.fit_of(context, pair, sample))
+        fit: Fit = yield Work("fitting", lambda progress: fit_of(context, pair, sample))
         bench.job = bench.job.with_variogram(pair, model=fit.model)
-        message = fit.warning or f"fitted: {fit.model.text(bench.job.settings.real)}"
-    estimates = samples.file_of(bench.job, pair)
-    if estimates is not None and not samples.is_read(bench.job, pair):
+        warning = Message(fit.warning).spelt(command_spelling)
+        message = warning or f"fitted: {fit.model.text(bench.job.settings.real)}"
+    estimates = sample_files.file_of(bench.job, pair)
+    if estimates is not None and not sample_files.is_read(bench.job, pair):
         yield from _write(bench, _estimates, estimates)
     if script := bench.scripts.get(pair, bench.job.settings.plot_file):
         yield from _write(bench, _script, script)
@@ -102,7 +106,9 @@ def _ask_name(bench: Bench, what: str, extension: str, known: str | None = None)
 
 def save_estimates(bench: Bench) -> Dialog:
     """Now and at each later plot."""
-    name = yield from _ask_name(bench, "estimates", ".est", samples.file_of(bench.job, bench.pair))
+    name = yield from _ask_name(
+        bench, "estimates", ".est", sample_files.file_of(bench.job, bench.pair)
+    )
     string(name)  # it goes into the command file
     message = yield from _write(bench, _estimates, name)
     bench.job = bench.job.with_variogram(bench.pair, files=(name,))
@@ -138,7 +144,7 @@ def _with_found_names(job: Job, files: Files) -> Job:
 
     def found(name: str) -> str:
         for path in () if is_special(name) else files.candidates(name):
-            if os.path.exists(path) or find_map(path, files) is not None:
+            if os.path.exists(path) or find_points(path, files) is not None:
                 return name if path == Path(name) else str(path)
         return name
 
@@ -155,7 +161,7 @@ def _with_found_names(job: Job, files: Files) -> Job:
         marginals=tuple(found(m) if isinstance(m, str) else m for m in job.marginals),
     )
     for pair, command in job.variograms.items():
-        if samples.is_read(job, pair):
+        if sample_files.is_read(job, pair):
             job = job.with_variogram(pair, files=tuple(map(found, command.files)))
     return job
 
@@ -169,7 +175,7 @@ def show_file(bench: Bench) -> Dialog:
         text = yield Work("reading", lambda progress: bench.files().read_text(name))
     else:
         sample, text = (yield from _sample(bench)), ""
-        for part in samples.sample_text(bench.context, bench.pair, sample):
+        for part in sample_files.sample_text(bench.context, bench.pair, sample):
             if len(text := text + part) > _LONGEST_PAGE:
                 break
     yield Page(text[:_LONGEST_PAGE])

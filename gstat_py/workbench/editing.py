@@ -9,8 +9,9 @@ from typing import Any, TypeVar
 from gstat_py.errors import NotAllowedError, NotSetError, quoted
 from gstat_py.formats.files import is_special
 from gstat_py.formats.text import INTEGER
-from gstat_py.interpreter import samples
-from gstat_py.interpreter.automatic import find_models
+from gstat_py.interpreter import sample_files
+from gstat_py.interpreter.modelling import find_models
+from gstat_py.interpreter.posing import sample_options
 from gstat_py.language.options import Data
 from gstat_py.language.parser import is_identifier
 from gstat_py.language.values import parse_model
@@ -111,7 +112,10 @@ def choose_kind(bench: Bench, step: int) -> str:
 def reach_of(bench: Bench) -> tuple[float, float | None]:
     """The cutoff and the width in force."""
     view = bench.view()
-    if samples.is_read(bench.job, bench.pair) and (sample := bench.known_sample(view)) is not None:
+    if (
+        sample_files.is_read(bench.job, bench.pair)
+        and (sample := bench.known_sample(view)) is not None
+    ):
         return sample.cutoff, sample.width
     points = view.context.inputs.variables[bench.pair[0]].coordinates
     return view.options.reach(diagonal_of(points, bool(bench.job.settings.longlat)))
@@ -130,7 +134,7 @@ def enter_intervals(bench: Bench) -> Dialog:
     width = yield from ask_real("width (0 for the cloud)", min(proposed, cutoff), cutoff)
     follows = settings.width is None and width == proposed
     job = bench.job.with_settings(cutoff=cutoff, width=None if follows else width)
-    samples.sample_options(job, False).upper_bounds(0)  # refuses too many intervals
+    sample_options(job, False).upper_bounds(0)  # refuses too many intervals
     bench.job = job
     return ""
 
@@ -158,9 +162,8 @@ def enter_model(bench: Bench) -> Dialog:
 
     def automatic(progress: Progress) -> Model:
         context = bench.view().watched(progress).context
-        context.job = context.job.with_variogram(pair, model=None, automatic=True)
-        find_models(context)
-        return context.job.models[pair]
+        job = context.job.with_variogram(pair, model=None, automatic=True)
+        return find_models(context.with_job(job)).job.models[pair]
 
     if text.rstrip("; ") == "auto":
         model = yield Work("fitting", automatic)

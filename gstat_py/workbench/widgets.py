@@ -10,7 +10,7 @@ from textual.events import Click
 from textual.widget import Widget
 
 from gstat_py.errors import printable
-from gstat_py.interpreter.samples import plot_style
+from gstat_py.interpreter.sample_files import plot_style
 from gstat_py.workbench.chart import chart
 from gstat_py.workbench.conductor import Conductor, describe
 from gstat_py.workbench.menu import ITEMS

@@ -15,7 +15,8 @@ from gstat_py.formats.files import Files
 from gstat_py.formats.grids.catalogue import read_grid
 from gstat_py.formats.grids.grid import Grid
 from gstat_py.formats.lists import read_numbers
-from gstat_py.interpreter.records import find_source, records_of
+from gstat_py.formats.points.catalogue import open_points
+from gstat_py.interpreter.records import records_of
 from gstat_py.language.options import Data
 from gstat_py.plots import palettes, xfig
 
@@ -93,8 +94,9 @@ def palet(
 @click.argument("target", metavar="[OUT]", default="-")
 def map2fig(files: Files, source: str, target: str, **o: Any) -> None:
     """Draw a map, or points, for XFig."""
-    found, data = find_source(source, files), Data(source, o["x"], o["y"], value=o["value"])
-    records = records_of(found, data, startup_settings().missing, files)
+    points = open_points(source, files)
+    data = Data(source, o["x"], o["y"], value=o["value"])
+    records = records_of(points, data, startup_settings().missing)
     if records.values is None or not len(records):
         raise NotAllowedError(f"{quoted(source)}: it has no values to draw")
     low, high = records.values.min(), records.values.max()
@@ -111,11 +113,7 @@ def map2fig(files: Files, source: str, target: str, **o: Any) -> None:
         o["radius"],
     )
     behind = None if o["background"] is None else read_grid(o["background"], files)
-    shown = (
-        found
-        if isinstance(found, Grid)
-        else np.column_stack([records.coordinates[:, :2], records.values])
-    )
+    shown = points.grid or np.column_stack([records.coordinates[:, :2], records.values])
     files.write(target, xfig.drawing(shown, behind, style))
 
 

@@ -11,11 +11,12 @@ import numpy as np
 from gstat_py.arrays import Array
 from gstat_py.cli import console
 from gstat_py.cli.actions.common import action, startup_settings
+from gstat_py.data.geometry import Geometry
 from gstat_py.errors import GstatError, NotAllowedError
 from gstat_py.formats.files import Files
 from gstat_py.formats.grids.catalogue import read_grid, write_grid
 from gstat_py.formats.grids.gdal import GEOTIFF
-from gstat_py.formats.grids.grid import Geometry, Grid, require_same_geometry
+from gstat_py.formats.grids.grid import Grid, require_same_geometry
 from gstat_py.formats.text import read_integer, read_real
 
 LETTERS: dict[str, tuple[str, dict[str, str]]] = {

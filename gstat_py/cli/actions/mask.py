@@ -11,11 +11,12 @@ import numpy as np
 from gstat_py.arrays import Array
 from gstat_py.cli import console
 from gstat_py.cli.actions.common import action, column, real, startup_settings
+from gstat_py.data.geometry import Geometry
 from gstat_py.errors import ArgumentError, NotAllowedError, TooLargeError, quoted
 from gstat_py.formats.files import Files
 from gstat_py.formats.grids.catalogue import FORMATS, for_output, write_grid
 from gstat_py.formats.grids.gdal import parse_crs
-from gstat_py.formats.grids.grid import Geometry, Grid
+from gstat_py.formats.grids.grid import Grid
 from gstat_py.interpreter.records import read_records
 from gstat_py.language.options import Data
 from gstat_py.machine import require_memory

@@ -9,15 +9,15 @@ import click
 import numpy as np
 
 from gstat_py.cli.actions.common import action, real
+from gstat_py.data.problem import Extent, Problem
+from gstat_py.data.support import block
+from gstat_py.data.variables import Targets, Variable
 from gstat_py.errors import ArgumentError, RangeError
 from gstat_py.formats.files import Files
 from gstat_py.formats.text import read_integer, read_real
 from gstat_py.language.values import parse_model
 from gstat_py.models.model import Model
 from gstat_py.plots import gnuplot, saving
-from gstat_py.prediction.problem import Extent, Problem
-from gstat_py.prediction.support import block
-from gstat_py.prediction.variables import Targets, Variable
 
 _AT_A_TIME = 100_000
 

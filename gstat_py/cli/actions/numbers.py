@@ -12,7 +12,7 @@ from gstat_py.errors import ArgumentError, NotAllowedError, RangeError, quoted
 from gstat_py.formats.files import Files
 from gstat_py.formats.lists import read_numbers
 from gstat_py.formats.text import read_integer
-from gstat_py.simulation.stream import Stream
+from gstat_py.interpreter.environment import stream_of
 
 _AT_A_TIME = 100_000
 
@@ -71,7 +71,7 @@ def random(files: Files, arguments: Sequence[str]) -> None:
         raise click.MissingParameter
     if (count := read_integer(arguments[1])) < 0:
         raise RangeError("the count is negative")
-    stream = Stream.from_environment(0, files.warn)
+    stream = stream_of(0, files.warn)
     draw = stream.uniforms if arguments[0].startswith("U") else stream.normals
     for first in range(0, count, _AT_A_TIME):
         numbers = draw(min(_AT_A_TIME, count - first)).tolist()

@@ -12,6 +12,7 @@ from gstat_py.cli.actions.common import action
 from gstat_py.errors import NotAllowedError
 from gstat_py.formats.files import Files
 from gstat_py.formats.grids.catalogue import numbered_name, read_grid, write_grid
+from gstat_py.interpreter.environment import stream_of
 from gstat_py.machine import require_memory
 from gstat_py.simulation.stream import Stream
 
@@ -107,7 +108,7 @@ def sample(
 
     GSL_RNG_SEED makes them repeatable.
     """
-    grid, stream = read_grid(source, files), Stream.from_environment(0, files.warn)
+    grid, stream = read_grid(source, files), stream_of(0, files.warn)
     design = _design(kind, size, side, chosen, grid.values.shape)
     for number in range(count):
         cells = design.cells(stream)

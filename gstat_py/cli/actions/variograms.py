@@ -12,8 +12,8 @@ from gstat_py.errors import ArgumentError, NotAllowedError, RangeError
 from gstat_py.formats.files import Files
 from gstat_py.formats.lists import checked_bounds, read_bounds
 from gstat_py.formats.text import fields
-from gstat_py.interpreter import samples, steps
-from gstat_py.interpreter.reporter import Reporter
+from gstat_py.interpreter import sample_files, steps
+from gstat_py.interpreter.report.reporter import Reporter
 from gstat_py.language.job import Job
 from gstat_py.language.options import NO_INTERCEPT, Column, Data
 from gstat_py.running import Runner
@@ -111,8 +111,8 @@ def _sampler(method: str) -> click.Command:
         job, reporter = _job(method, file, options, files), Reporter(lambda text: None, files.warn)
         context, pair = steps.prepare(job, files, reporter, Runner()), (0, len(job.names) - 1)
         files.claim(output)
-        sample = samples.sample_of(context, pair, method == "covariogram")
-        files.write(output, samples.sample_text(context, pair, sample))
+        sample = sample_files.sample_of(context, pair, method == "covariogram")
+        files.write(output, sample_files.sample_text(context, pair, sample))
 
     return compute
 

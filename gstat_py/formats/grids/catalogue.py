@@ -25,7 +25,7 @@ from gstat_py.formats.grids import (
 )
 from gstat_py.formats.grids.cells import head_text
 from gstat_py.formats.grids.grid import Grid, GridFormat
-from gstat_py.formats.tables import looks_like_table
+from gstat_py.formats.points.tables import looks_like_table
 from gstat_py.formats.text import decode
 
 T = TypeVar("T")

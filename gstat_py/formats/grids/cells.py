@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 
 from gstat_py.arrays import Array
+from gstat_py.data.geometry import Geometry
 from gstat_py.errors import Place, ReadError, quoted
 from gstat_py.formats.files import Files
-from gstat_py.formats.grids.grid import Geometry, Grid
+from gstat_py.formats.grids.grid import Grid
 from gstat_py.formats.text import NUMBER, decode
 
 DEFAULT_CODE = -9999.0

@@ -5,11 +5,12 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
+from gstat_py.data.geometry import Geometry
 from gstat_py.errors import NotAllowedError, ReadError, quoted
 from gstat_py.formats.files import Files
 from gstat_py.formats.grids import cells
 from gstat_py.formats.grids.cells import Header
-from gstat_py.formats.grids.grid import Geometry, Grid, GridFormat, Parts
+from gstat_py.formats.grids.grid import Grid, GridFormat, Parts
 from gstat_py.formats.text import decode, split_lines
 
 _TYPES = {

@@ -14,10 +14,11 @@ from typing import Any
 
 import numpy as np
 
+from gstat_py.data.geometry import Geometry
 from gstat_py.errors import GstatError, NotAllowedError, ReadError, WriteError, quoted
 from gstat_py.formats.files import Files, is_special
 from gstat_py.formats.grids import cells, gdal_guard
-from gstat_py.formats.grids.grid import Geometry, Grid, GridFormat, Parts
+from gstat_py.formats.grids.grid import Grid, GridFormat, Parts
 from gstat_py.machine import require_memory
 
 GEOTIFF = {"driver": "GTiff"}

@@ -10,10 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from gstat_py.data.geometry import Geometry
 from gstat_py.errors import GstatError, ReadError, quoted
 from gstat_py.formats.files import Files
 from gstat_py.formats.grids import cells
-from gstat_py.formats.grids.grid import Geometry, Grid, GridFormat, Parts
+from gstat_py.formats.grids.grid import Grid, GridFormat, Parts
 
 
 def _find(path: Path, files: Files) -> Grid | None:

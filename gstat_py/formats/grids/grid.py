@@ -11,77 +11,11 @@ from typing import TypeAlias
 import numpy as np
 
 from gstat_py.arrays import Array
-from gstat_py.errors import NotAllowedError, ReadError, quoted
+from gstat_py.data.geometry import Geometry
+from gstat_py.errors import NotAllowedError, quoted
 from gstat_py.formats.files import Files
 
 Parts: TypeAlias = Mapping[str, Iterable[bytes | str]]  # the content of each file, by its name
-
-
-@dataclass(frozen=True)
-class Geometry:
-    """Rows from the top and columns from the left."""
-
-    rows: int
-    columns: int
-    left: float
-    top: float
-    dx: float
-    dy: float
-
-    @property
-    def right(self) -> float:
-        """The eastern border."""
-        return self.left + self.columns * self.dx
-
-    @property
-    def bottom(self) -> float:
-        """The southern border; 0 if it differs from that by rounding alone."""
-        bottom = self.top - self.rows * self.dy
-        return 0.0 if abs(bottom) < 4e-16 * abs(self.top) else bottom
-
-    @property
-    def size(self) -> int:
-        """The number of cells."""
-        return self.rows * self.columns
-
-    def checked(self, name: str) -> Geometry:
-        """Itself, unless a header has given nonsense."""
-        sane = min(self.rows, self.columns) > 0 and self.dx > 0 and self.dy > 0
-        if not sane or not all(map(math.isfinite, (self.left, self.top, self.right, self.bottom))):
-            raise ReadError(f"{quoted(name)}: its header gives no cells, or no sensible cell size")
-        return self
-
-    def matches(self, other: Geometry) -> bool:
-        """Whether the cells coincide, to a millionth of one."""
-        across = max(abs(self.left - other.left), abs(self.dx - other.dx)) / self.dx
-        down = max(abs(self.top - other.top), abs(self.dy - other.dy)) / self.dy
-        return (self.rows, self.columns) == (other.rows, other.columns) and max(
-            across, down
-        ) <= 1e-6
-
-    def centres(self, cells: Array, height: float = 0.0) -> Array:
-        """(n, 3): the centres of cells, which are numbered row by row."""
-        rows, columns = np.divmod(cells, self.columns)
-        out = np.full((len(cells), 3), float(height))
-        out[:, 0], out[:, 1] = (
-            self.left + (columns + 0.5) * self.dx,
-            self.top - (rows + 0.5) * self.dy,
-        )
-        return out
-
-    def cells_at(self, points: Array) -> Array:
-        """The cell of each point, or −1. Inner borders go east and south; the outer is inside."""
-        x, y = points[:, 0], points[:, 1]
-        inside = (x >= self.left) & (x <= self.right) & (y <= self.top) & (y >= self.bottom)
-        columns = np.clip((x - self.left) / self.dx, 0, self.columns - 1).astype(np.int64)
-        rows = np.clip((self.top - y) / self.dy, 0, self.rows - 1).astype(np.int64)
-        return np.where(inside, rows * self.columns + columns, -1)
-
-    def __str__(self) -> str:
-        corner = f"({self.left:.12g}, {self.top:.12g})"
-        return (
-            f"{self.rows} rows x {self.columns} columns of {self.dx:g} x {self.dy:g} from {corner}"
-        )
 
 
 @dataclass(frozen=True)
@@ -108,8 +42,7 @@ class Grid:
 
     def values_at(self, points: Array) -> Array:
         """The value of the cell that holds each point; NaN off the grid."""
-        cells = self.geometry.cells_at(points)
-        return np.where(cells >= 0, self.values.ravel()[cells].astype(float), np.nan)
+        return self.geometry.values_at(self.values, points)
 
     def value_range(self) -> tuple[float, float]:
         """The least and the greatest value; zeros if all are missing."""

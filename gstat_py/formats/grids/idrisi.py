@@ -7,11 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
+from gstat_py.data.geometry import Geometry
 from gstat_py.errors import ReadError, quoted
 from gstat_py.formats.files import Files
 from gstat_py.formats.grids import cells
 from gstat_py.formats.grids.cells import Header
-from gstat_py.formats.grids.grid import Geometry, Grid, GridFormat, Parts
+from gstat_py.formats.grids.grid import Grid, GridFormat, Parts
 from gstat_py.formats.text import NUMBER, decode, split_lines
 
 _TYPES = {"real": "<f4", "integer": "<i2", "byte": "u1"}

@@ -7,10 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
+from gstat_py.data.geometry import Geometry
 from gstat_py.errors import ReadError, quoted
 from gstat_py.formats.files import Files
 from gstat_py.formats.grids import cells
-from gstat_py.formats.grids.grid import Geometry, Grid, GridFormat, Parts
+from gstat_py.formats.grids.grid import Grid, GridFormat, Parts
 
 _SIGNATURE, _HEADER_BYTES = b"RUU CROSS SYSTEM MAP FORMAT", 256
 _TYPES = {

@@ -1,0 +1,131 @@
+"""What a study must satisfy. Each rule raises the error of the first fault that it finds."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from gstat_py.analysis.modelling import automatic_groups
+from gstat_py.analysis.study import Study
+from gstat_py.data.covariates import CellCovariate
+from gstat_py.data.variables import has_trend
+from gstat_py.errors import NotAllowedError, NotSetError, concerning
+from gstat_py.machine import require_memory
+from gstat_py.messages import Message, option
+from gstat_py.models.coregionalisation import check_coregionalisation
+
+_WORKING_MAPS = 3  # the mask, and what a writer makes of a map
+
+
+def _means(study: Study) -> None:
+    unknown = not study.problem.known_trend
+    if study.method.kriging == "simple" and unknown:
+        text = f"method: simple kriging needs a known mean; add {option('mean', '')}, or use `ok`"
+        raise NotAllowedError(Message(text, "method"))
+    if study.method.trend == "constant" and unknown and has_trend(study.problem.variables):
+        text = (
+            "method: ordinary kriging has no base functions; use `uk`, or drop "
+            f"{option('covariates', '')} and {option('degree', '')}"
+        )
+        raise NotAllowedError(Message(text, "method"))
+
+
+def _models(study: Study) -> None:
+    names = study.names
+    modelled = study.modelled
+    if study.method.needs_model:
+        joint = study.plan.mode == "multivariable"
+        needed = [(k, k) for k in range(len(names))]
+        needed += [(a, b) for b in range(len(names)) for a in range(b) if joint]
+        for a, b in needed:
+            if (a, b) not in modelled:
+                command = f"variogram({','.join(dict.fromkeys([names[a], names[b]]))})"
+                text = f"{command}: this method needs a model; give one, or let `auto` find it"
+                raise NotSetError(Message(text, "method"))
+    for k, variable in enumerate(study.problem.variables):
+        searched = study.method.task != "variography"
+        if variable.neighbourhood.by_semivariance and searched and (k, k) not in modelled:
+            text = f"{option('by_semivariance')}: {variable.name} has no model to measure by"
+            raise NotAllowedError(Message(text, "by_semivariance", k))
+    automatic_groups(study)
+
+
+def _merges(study: Study) -> None:
+    problem = study.problem
+    head = option("merges")
+    if problem.merges and study.plan.mode != "multivariable":
+        text = f"{head}: it needs a cross variogram for every pair of variables, or no variograms"
+        raise NotAllowedError(Message(text, "merges"))
+    for merge in problem.merges:
+        for k, function in (merge.first, merge.second):
+            if function >= len(problem.variables[k].trend):
+                text = (
+                    f"{head}: {study.names[k]} has no base function {function}; they count from 0"
+                )
+                raise NotAllowedError(Message(text, "merges"))
+    if problem.merges and study.method.trend == "given" and problem.known_trend:
+        text = f"{head}: the coefficients are known, so there is nothing to share"
+        raise NotAllowedError(Message(text, "merges"))
+
+
+def _coregionalisation(study: Study) -> None:
+    if study.is_joint and study.method.needs_model and not study.automatic:
+        with concerning("cross model"):
+            check_coregionalisation(study.problem.models, study.names, not study.options.no_check)
+
+
+def _validation(study: Study) -> None:
+    if study.options.folds and not study.validating and study.method.task != "variography":
+        text = f"{option('folds')}: it belongs to cross validation; add {option('validate', True)}"
+        raise NotAllowedError(Message(text, "folds"))
+    if study.method.task == "simulation" and study.validating:
+        text = f"{option('validate')}: a simulation cannot be cross validated"
+        raise NotAllowedError(Message(text, "method"))
+
+
+def _simulation(study: Study) -> None:
+    if study.options.realisations > 1 and study.method.task != "simulation":
+        text = f"{option('realisations')}: it belongs to simulation; add {option('method', 'gs')}"
+        raise NotAllowedError(Message(text, "realisations"))
+    marginals = study.marginals
+    are_maps = any(isinstance(given, CellCovariate) for given in marginals)
+    needed = 2 if are_maps and study.plan.stratified else 2 * len(study.names)
+    if marginals and len(marginals) != needed:
+        text = f"marginals: give {needed}, a mean and a variance each time, not {len(marginals)}"
+        raise NotAllowedError(Message(text, "marginals"))
+    if any(not isinstance(given, CellCovariate) and given < 0 for given in marginals[1::2]):
+        raise NotAllowedError(Message("marginals: a variance is negative", "marginals"))
+
+
+def _needs_of_the_method(study: Study) -> None:
+    if study.method.needs_edges and not study.problem.edges:
+        raise NotSetError(Message(f"edges: {study.method.name} needs polygons", "method"))
+    if study.method.require is not None and study.has_targets:
+        for k, alone in enumerate(study.posed.each()):
+            with concerning("data", k):
+                study.method.require(alone)
+
+
+def _size(study: Study) -> None:
+    locations = study.locations
+    if locations is None:
+        return
+    if study.method.task == "simulation":
+        from gstat_py.analysis.simulate import require_room
+
+        require_room(study)
+    elif locations.geometry is not None:
+        count = len(study.quantities)
+        each = locations.geometry.size * np.dtype(locations.cell_type).itemsize
+        require_memory(each * (count + _WORKING_MAPS), f"making {count} maps", "use larger cells")
+
+
+RULES = (
+    _means,
+    _models,
+    _merges,
+    _validation,
+    _simulation,
+    _coregionalisation,
+    _needs_of_the_method,
+    _size,
+)

@@ -1,0 +1,125 @@
+"""What an analysis gives."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from gstat_py.analysis.quantities import Quantity
+from gstat_py.analysis.study import Study
+from gstat_py.arrays import Array
+from gstat_py.data.geometry import Geometry
+from gstat_py.data.records import Axes
+from gstat_py.data.transforms import Logarithm, unscaled
+from gstat_py.data.variables import Variable
+from gstat_py.messages import Message
+from gstat_py.models.model import Model
+from gstat_py.prediction.validation import Validation
+from gstat_py.variogram.table import SampleVariogram
+
+
+@dataclass
+class Results:
+    """Arrays go by the name of their variable; the stratified mode uses the first.
+
+    On a mask they are (rows, columns), top row first, and else they follow `coordinates`. NaN is
+    missing. Pairs go by both names, so a direct variogram is `models["zinc", "zinc"]`.
+    """
+
+    action: str = ""  # as in the report, such as "using ordinary kriging"
+    method: str = ""  # as in `method:`, or "ls" for least squares
+    variables: dict[str, Variable] = field(default_factory=dict)  # after their transforms
+    labels: dict[str, str] = field(default_factory=dict)  # each name with its transform, for plots
+    axes: Axes = (0, 1)
+    stratified: bool = False
+    geometry: Geometry | None = None  # of the mask
+    coordinates: Array | None = None  # (targets, 3), if there is no mask
+    predictions: dict[str, Array] = field(default_factory=dict)
+    variances: dict[str, Array] = field(default_factory=dict)
+    covariances: dict[tuple[str, str], Array] = field(default_factory=dict)
+    realisations: dict[str, Array] = field(default_factory=dict)  # with one more axis in front
+    samples: dict[tuple[str, str], SampleVariogram] = field(default_factory=dict)
+    models: dict[tuple[str, str], Model] = field(default_factory=dict)  # as given, or fitted
+    variogram_maps: dict[tuple[str, str], Array] = field(default_factory=dict)
+    validation: Validation | None = None
+    seed: int = 0  # repeats whatever was random
+    report: str = ""
+    warnings: list[str] = field(default_factory=list)  # as the front end spells them
+    written: list[str] = field(default_factory=list)
+    messages: list[Message] = field(default_factory=list, repr=False)  # the warnings as values
+    study: Study | None = field(default=None, repr=False)  # that they came from
+
+    @classmethod
+    def of(cls, study: Study) -> Results:
+        """All that is known before anything is computed."""
+        names = study.names
+        variables = dict(zip(names, study.problem.variables, strict=True))
+        results = cls(
+            action=study.plan.title,
+            method=study.method.name,
+            variables=variables,
+            labels={name: _label(variable) for name, variable in variables.items()},
+            axes=study.problem.axes,
+            stratified=study.plan.stratified,
+            samples={(names[a], names[b]): sample for (a, b), sample in study.samples.items()},
+            models={(names[a], names[b]): model for (a, b), model in study.problem.models.items()},
+            seed=study.stream.seed,
+            messages=list(study.messages),
+            study=study,
+        )
+        if study.locations is not None:
+            results.geometry = study.locations.geometry
+            results.coordinates = study.locations.points
+        elif study.validating:
+            results.coordinates = study.problem.variables[0].coordinates
+        return results
+
+    def _home(self, quantity: Quantity) -> tuple[dict[Any, Array], Any]:
+        """The dictionary that holds a quantity, and its key there."""
+        if quantity.kind == "covariance":
+            return self.covariances, quantity.variables
+        by_kind = {
+            "prediction": self.predictions,
+            "variance": self.variances,
+            "simulation": self.realisations,
+        }
+        return by_kind[quantity.kind], quantity.variable
+
+    def put(self, quantity: Quantity, values: Array) -> None:
+        """Add a result."""
+        home, key = self._home(quantity)
+        home[key] = values
+
+    def get(self, quantity: Quantity) -> Array | None:
+        """A result, if it was computed."""
+        home, key = self._home(quantity)
+        values = home.get(key)
+        if values is not None and home is self.realisations and isinstance(quantity.parameter, int):
+            return values[quantity.parameter]
+        return values
+
+    def table(self) -> dict[Quantity, Array]:
+        """Every result at the locations, with a realisation as one of them."""
+        table = {}
+        for name, values in self.predictions.items():
+            table[Quantity("prediction", (name,))] = values
+            if name in self.variances:
+                table[Quantity("variance", (name,))] = self.variances[name]
+        for pair, values in self.covariances.items():
+            table[Quantity("covariance", pair)] = values
+        for name, stack in self.realisations.items():
+            for number, values in enumerate(stack):
+                table[Quantity("simulation", (name,), number)] = values
+        return table
+
+    def warn(self, texts: Iterable[str]) -> None:
+        """Add warnings of the core."""
+        self.messages += map(Message, texts)
+
+
+def _label(variable: Variable) -> str:
+    """A map of logarithms should say so, unless its name does."""
+    says_so = variable.name.lower().startswith(("ln", "log"))
+    is_logarithm = isinstance(unscaled(variable.transform), Logarithm)
+    return f"log({variable.name})" if is_logarithm and not says_so else variable.name

@@ -1,0 +1,116 @@
+"""Arguments as callers give them, checked and made into the values that the core takes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import fields
+from numbers import Integral
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gstat_py.analysis.options import Options
+from gstat_py.arrays import Array
+from gstat_py.data.variables import LARGEST_NUMBER
+from gstat_py.errors import NotAllowedError, did_you_mean
+from gstat_py.language.options import Settings, options_of
+from gstat_py.language.values import parse_model
+from gstat_py.models.model import Model
+from gstat_py.running import Runner
+from gstat_py.variogram.table import Direction, SampleOptions
+
+ModelLike: TypeAlias = Model | str
+ModelsLike: TypeAlias = ModelLike | Mapping[tuple[int, int], ModelLike]
+
+# The settings of a command file that concern the analysis, and not its files
+SETTING_NAMES = {"condition_limit", "block_nodes", "map_height"} | {
+    field.name for table in (Options, SampleOptions, Direction) for field in fields(table)
+}
+
+
+def reals(given: ArrayLike, what: str, gaps: bool = False) -> Array:
+    """A copy as finite reals; with `gaps`, some may be NaN."""
+    try:
+        numbers: Array = np.ma.filled(np.ma.array(given, dtype=float, copy=True), np.nan)
+    except (TypeError, ValueError):
+        raise NotAllowedError(f"{what}: give an array of numbers") from None
+    sound = (abs(numbers) <= LARGEST_NUMBER) | (gaps & np.isnan(numbers))
+    if not sound.all():
+        row = np.argwhere(~np.atleast_1d(sound))[0, 0]
+        raise NotAllowedError(f"{what}: row {row} is missing or not finite; leave such rows out")
+    return numbers
+
+
+def columns(given: ArrayLike | None, rows: int, what: str) -> Array:
+    """(rows, p), from one column, several or none."""
+    numbers = np.zeros((rows, 0)) if given is None else reals(given, what)
+    if numbers.ndim not in (1, 2) or len(numbers) != rows:
+        raise NotAllowedError(f"{what}: give {rows} rows, not the shape {numbers.shape}")
+    return np.ascontiguousarray(numbers[:, None] if numbers.ndim == 1 else numbers)
+
+
+def points_of(given: ArrayLike, what: str, longlat: bool = False) -> tuple[Array, int]:
+    """(n, 3) points, and the number of coordinates that were given."""
+    numbers = reals(given, what)
+    numbers = numbers[:, None] if numbers.ndim == 1 else numbers
+    if numbers.ndim != 2 or not 1 <= numbers.shape[1] <= 3:
+        raise NotAllowedError(f"{what}: give a row of 1 to 3 coordinates for each point")
+    points = np.pad(numbers, ((0, 0), (0, 3 - numbers.shape[1])))
+    if longlat and (abs(points[:, 1]) > 90).any():
+        raise NotAllowedError(f"{what}: with longlat, the second column is a latitude in degrees")
+    return np.ascontiguousarray(points), numbers.shape[1]
+
+
+def checked_count(number: int, what: str, lowest: int, highest: int = 2**31 - 1) -> int:
+    """A whole number within limits."""
+    if not (isinstance(number, int | np.integer) and lowest <= number <= highest):
+        raise NotAllowedError(f"{what}: give a whole number from {lowest} to {highest}")
+    return int(number)
+
+
+def runner_with(threads: int | None, scheduler: str | None = None) -> Runner:
+    """On all cores, unless `threads` is given."""
+    return Runner(scheduler=scheduler) if threads is None else Runner(threads, scheduler)
+
+
+def one_column(given: ArrayLike, rows: int, what: str) -> Array:
+    """(rows,)."""
+    table = columns(given, rows, what)
+    if table.shape[1] != 1:
+        raise NotAllowedError(f"{what}: give one number for each point")
+    return table[:, 0].copy()
+
+
+def model_of(model: ModelLike) -> Model:
+    """The model itself, or the one that a text describes."""
+    if not isinstance(model, Model | str):
+        raise NotAllowedError("model: give a Model, or a text such as '0.1 Nug(0) + 1 Sph(900)'")
+    return parse_model(model) if isinstance(model, str) else model
+
+
+def _is_number(value: Any, kind: str) -> bool:
+    if kind == "integer":
+        return isinstance(value, Integral | np.bool_)
+    number = np.asarray(value)
+    return number.shape == () and number.dtype.kind in "biuf" and bool(np.isfinite(number))
+
+
+def settings_of(given: Mapping[str, Any]) -> Settings:
+    """Keyword arguments as the settings of the same names, within the same limits."""
+    rows = {row.field: row for row in options_of(Settings) if row.field in SETTING_NAMES}
+    changes: dict[str, Any] = {}
+    for name, value in given.items():
+        if name not in rows:
+            raise TypeError(f"unexpected keyword argument {name!r}{did_you_mean(name, rows)}")
+        if value is None:
+            continue
+        kind = rows[name].kind
+        if kind.type == "string":
+            fits = isinstance(value, str)
+        else:
+            fits = _is_number(value, kind.type) and kind.allows(value)
+        if not fits:
+            raise NotAllowedError(f"{name}: it takes one {kind}, not {value!r}")
+        changes[name] = {"string": str, "real": float, "integer": int}[kind.type](value)
+    return Settings(**changes)

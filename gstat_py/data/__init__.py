@@ -1,0 +1,1 @@
+"""What is analysed: observations, their transforms, and the locations to predict at."""

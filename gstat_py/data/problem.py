@@ -1,0 +1,81 @@
+"""All that a prediction or simulation needs to know, but its targets."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from gstat_py.arrays import Array
+from gstat_py.data.records import Axes
+from gstat_py.data.support import Support
+from gstat_py.data.variables import Variable, covariate_count
+from gstat_py.models.coregionalisation import Models
+
+
+@dataclass(frozen=True)
+class Extent:
+    """The box that coordinates are scaled by before they enter a trend."""
+
+    low: Array
+    span: Array
+
+    @classmethod
+    def around(cls, variables: Sequence[Variable], *locations: Array) -> Extent:
+        """The box around all points. A variable without any counts as one at the origin."""
+        points = [v.coordinates if len(v) else np.zeros((1, 3)) for v in variables]
+        points += [some for some in locations if len(some)]
+        points = points or [np.zeros((1, 3))]
+        low = np.min([[axis.min() for axis in some.T] for some in points], axis=0)
+        span = np.max([[axis.max() for axis in some.T] for some in points], axis=0) - low
+        return cls(np.where(span > 0, low, 0.0), np.where(span > 0, span, 1.0))
+
+    def scale(self, coordinates: Array) -> Array:
+        """Coordinates as fractions of the box."""
+        return (coordinates - self.low) / self.span
+
+
+@dataclass(frozen=True)
+class Merge:
+    """Two base functions, each as (variable, function), that share one coefficient."""
+
+    first: tuple[int, int]
+    second: tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Variables with their models, and the settings that they share."""
+
+    variables: tuple[Variable, ...]
+    axes: Axes
+    extent: Extent
+    models: Models = field(default_factory=dict)
+    merges: tuple[Merge, ...] = ()
+    support: Support | None = None
+    edges: tuple[Sequence[Array], ...] = ()  # groups of polylines, each line (points, 2)
+    longlat: bool = False
+    condition_limit: float | None = None
+    first_covariate: int = 0  # the column of the targets' covariates at which ours begin
+
+    def only(self, number: int) -> Problem:
+        """The problem of one variable by itself."""
+        skipped = covariate_count(self.variables[:number])
+        own = self.models.get((number, number))
+        return replace(
+            self,
+            variables=(self.variables[number],),
+            models={} if own is None else {(0, 0): own},
+            merges=(),
+            first_covariate=self.first_covariate + skipped,
+        )
+
+    def each(self) -> list[Problem]:
+        """The problem of each variable by itself."""
+        return [self.only(number) for number in range(len(self.variables))]
+
+    @property
+    def known_trend(self) -> bool:
+        """Whether all trend coefficients are given."""
+        return all(variable.coefficients is not None for variable in self.variables)

@@ -1,0 +1,147 @@
+"""Transforms from the units of the data to the values that are modelled, and back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gstat_py.arrays import Array
+from gstat_py.errors import NotAllowedError
+from gstat_py.messages import option
+
+
+@dataclass(frozen=True)
+class Transform:
+    """The transform that changes nothing, and the base of all others."""
+
+    def fitted(self, values: Array) -> Transform:
+        """The transform with whatever it takes from the data."""
+        return self
+
+    def refusal(self, values: Array) -> tuple[int, str] | None:
+        """The first value that cannot be transformed, with the cause and the remedy."""
+        return None
+
+    def forward(self, values: Array) -> Array:
+        """From the units of the data."""
+        return values
+
+    def inverse(self, values: Array) -> Array:
+        """Back to the units of the data."""
+        return values
+
+    def log_jacobian(self, values: Array) -> Array:
+        """The logarithm of the slope of `forward`, at values in the units of the data."""
+        return np.zeros(np.shape(values))
+
+    def label(self, name: str) -> str:
+        """What the transformed values of a column are called."""
+        return name
+
+
+@dataclass(frozen=True)
+class Logarithm(Transform):
+    """The natural logarithm."""
+
+    def refusal(self, values: Array) -> tuple[int, str] | None:
+        wrong = np.flatnonzero(values <= 0)
+        if not wrong.size:
+            return None
+        return int(wrong[0]), (
+            f"log: {values[wrong[0]]:g} has no logarithm; leave out {option('log', True)}, or "
+            f"declare this value missing with {option('missing', '')}"
+        )
+
+    def forward(self, values: Array) -> Array:
+        return np.log(values)
+
+    def inverse(self, values: Array) -> Array:
+        return np.exp(values)
+
+    def log_jacobian(self, values: Array) -> Array:
+        return -np.log(values)
+
+    def label(self, name: str) -> str:
+        return f"log({name})"
+
+
+@dataclass(frozen=True)
+class Indicator(Transform):
+    """1 up to a `threshold`, or for a `category`, and else 0. What is predicted is a chance.
+
+    Categories may be texts, so whoever reads them has compared them already.
+    """
+
+    threshold: float | None = None
+    category: str | None = None
+
+    def forward(self, values: Array) -> Array:
+        return values if self.threshold is None else (values <= self.threshold).astype(float)
+
+    def log_jacobian(self, values: Array) -> Array:
+        raise NotAllowedError("the transform: an indicator has no density")
+
+    def label(self, name: str) -> str:
+        if self.threshold is None:
+            return f"I({name}='{self.category}')"
+        return f"I({name},{self.threshold:g})"
+
+
+@dataclass(frozen=True, eq=False)
+class NormalScores(Transform):
+    """The normal deviate of each value's rank. Equal values share their middle rank."""
+
+    values: Array = field(default_factory=lambda: np.zeros(0))  # distinct, ascending
+    scores: Array = field(default_factory=lambda: np.zeros(0))
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, NormalScores)
+            and np.array_equal(self.values, other.values)
+            and np.array_equal(self.scores, other.scores)
+        )
+
+    def fitted(self, values: Array) -> Transform:
+        from scipy.special import ndtri
+
+        distinct, counts = np.unique(values, return_counts=True)
+        return NormalScores(distinct, ndtri((np.cumsum(counts) - counts / 2) / len(values)))
+
+    def forward(self, values: Array) -> Array:
+        return np.interp(values, self.values, self.scores) if len(self.values) else values
+
+    def inverse(self, values: Array) -> Array:
+        return np.interp(values, self.scores, self.values) if len(self.values) else values
+
+    def log_jacobian(self, values: Array) -> Array:
+        return np.log(np.interp(values, self.values, np.gradient(self.scores, self.values)))
+
+    def label(self, name: str) -> str:
+        return f"{name} (nscores)"
+
+
+@dataclass(frozen=True)
+class Standardised(Transform):
+    """Another transform, whose result is then scaled to mean 0 and variance 1."""
+
+    inner: Transform
+    mean: float
+    deviation: float
+
+    def forward(self, values: Array) -> Array:
+        return (self.inner.forward(values) - self.mean) / self.deviation
+
+    def inverse(self, values: Array) -> Array:
+        return self.inner.inverse(values * self.deviation + self.mean)
+
+    def log_jacobian(self, values: Array) -> Array:
+        return self.inner.log_jacobian(values) - np.log(self.deviation)
+
+    def label(self, name: str) -> str:
+        return self.inner.label(name)
+
+
+def unscaled(transform: Transform) -> Transform:
+    """The transform without any standardising."""
+    return transform.inner if isinstance(transform, Standardised) else transform

@@ -1,0 +1,1 @@
+"""Files of points: tables, the cells of a grid, and Idrisi vectors."""

@@ -1,0 +1,57 @@
+"""All formats of points in one place: which one a name is."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+
+from gstat_py.formats.files import Files
+from gstat_py.formats.grids.catalogue import find_grid, look_up
+from gstat_py.formats.grids.grid import Grid
+from gstat_py.formats.points import idrisi
+from gstat_py.formats.points.point_table import PointSource, PointTable, Request
+from gstat_py.formats.points.tables import read_table
+
+
+def _cells_of(grid: Grid) -> PointSource:
+    def read(request: Request) -> PointTable:
+        cells = grid.valid_cells()
+        return PointTable.of_values(
+            kind=grid.details.get("driver", grid.format),
+            points=grid.geometry.centres(cells)[:, :2],
+            values=grid.values.ravel()[cells],
+            point_names=("x (map)", "y (map)"),
+            crs=grid.crs,
+        )
+
+    return PointSource(read, has_geometry=True, grid=grid)
+
+
+def _find_cells(path: Path, files: Files) -> PointSource | None:
+    grid = find_grid(path, files)
+    return None if grid is None else _cells_of(grid)
+
+
+# In the order in which a name is tried. What none of them knows is read as a text table.
+FINDERS: tuple[Callable[[Path, Files], PointSource | None], ...] = (
+    _find_cells,
+    idrisi.find_points,
+)
+
+
+def find_points(path: Path, files: Files) -> PointSource | None:
+    """The points of this name, with or without its extension, unless they are a text table."""
+    for find in FINDERS:
+        if source := find(path, files):
+            return source
+    return None
+
+
+def open_points(name: str, files: Files) -> PointSource:
+    """The points of this name, in whatever format."""
+    content = look_up(name, files, find_points)
+    if isinstance(content, PointSource):
+        return content
+    if isinstance(content, Grid):
+        return _cells_of(content)
+    return PointSource(lambda request: read_table(content, name, request, files.warn))

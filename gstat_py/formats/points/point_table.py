@@ -1,0 +1,72 @@
+"""What every reader of points is asked for, and what it gives."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gstat_py.arrays import Array
+from gstat_py.formats.grids.grid import Grid
+
+PLAIN = "Ascii table"
+GEOEAS = "GeoEAS"
+SPREADSHEET_MISSING = ("", "N/A", "#N/A")
+
+
+@dataclass(frozen=True)
+class Request:
+    """The columns that are wanted from a table, each a number from 1 or a name."""
+
+    numeric: tuple[int | str, ...]
+    textual: tuple[int | str, ...] = ()
+    whole: tuple[int | str, ...] = ()  # those of `numeric` that must hold integers
+    missing: str = "NA"
+
+    def is_missing(self, word: str, delimited: bool) -> bool:
+        """Whether a field stands for no value."""
+        plain = word in ("NA", self.missing) or word.lower().lstrip("+-") == "nan"
+        return plain or (delimited and word in SPREADSHEET_MISSING)
+
+
+@dataclass(frozen=True)
+class PointTable:
+    """The requested columns, by the key they were asked for. NaN is missing."""
+
+    numbers: dict[int | str, Array]
+    lines: Array  # of each record in the file; where there are no lines, numbers from 1
+    positions: dict[int | str, int]  # from 0
+    texts: dict[int | str, list[str]] = field(default_factory=dict)
+    names: tuple[str, ...] = ()  # of all columns
+    titles: int = 0  # the number of lines that were skipped above the records
+    kind: str = PLAIN  # the format, as the report names it
+    points: Array | None = None  # (n, 2) or (n, 3), in a format that has a geometry
+    point_names: tuple[str, ...] = ("x", "y", "z")
+    values: Array | None = None  # in a format that has one value for each point, and no columns
+    crs: str | None = None
+
+    @classmethod
+    def of_values(
+        cls, kind: str, points: Array, values: Array, point_names: tuple[str, ...], crs: str | None
+    ) -> PointTable:
+        """The table of a format without columns."""
+        return cls(
+            numbers={},
+            lines=np.arange(1, len(points) + 1),
+            positions={},
+            kind=kind,
+            points=points,
+            point_names=point_names,
+            values=values,
+            crs=crs,
+        )
+
+
+@dataclass(frozen=True)
+class PointSource:
+    """A file whose format is known. Several variables may read their columns from it."""
+
+    read: Callable[[Request], PointTable]
+    has_geometry: bool = False  # so that it can be read without naming any column
+    grid: Grid | None = None  # if its points are the cells of one
