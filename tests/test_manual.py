@@ -36,11 +36,9 @@ A = "data(a): 'field.eas', x=1, y=2, v=4;"
 AT_POINTS = "variogram(a): 1 Exp(20); data(): 'targets.eas', x=1, y=2;"
 
 
-@pytest.mark.parametrize(
-    "use", [form.replace("{}", entry) for form, names in ENTRIES.items() for entry in names.split()]
-)
-def test_a_case_shows_it(use):
-    assert re.search(use, CASES, re.M)
+def test_a_case_shows_each_entry():
+    uses = [form.replace("{}", name) for form, names in ENTRIES.items() for name in names.split()]
+    assert [use for use in uses if not re.search(use, CASES, re.M)] == []
 
 
 @pytest.mark.parametrize(
