@@ -11,7 +11,7 @@ from gstat_py.cli.options import command
 from gstat_py.interpreter.report.reporter import LISTINGS
 from gstat_py.language import options
 from gstat_py.models.shapes import SHAPES
-from gstat_py.workbench.menu import ITEMS, KEYS
+from gstat_py.screen.menu import ITEMS, KEYS
 
 FOLDER = Path(__file__).parent
 
@@ -65,7 +65,7 @@ def action(spelling):
 
 
 PARTS = {
-    "data options": lambda: option_table(options.Data),
+    "data options": lambda: option_table(options.DataCommand),
     "settings": lambda: option_table(options.Settings),
     "methods": lambda: table(
         ["Method", "Result"], [[spelt(m.spelling), m.help] for m in NAMED_METHODS.values()]

@@ -44,7 +44,7 @@ def test_flags(action):
 def test_no_abbreviation_changes_its_meaning():
     tables = {
         "settings": options.options_of(options.Settings),
-        "data options": options.options_of(options.Data) + options.DATA_ALIASES,
+        "data options": options.options_of(options.DataCommand) + options.DATA_ALIASES,
     }
     for kind, rows in tables.items():
         for word in (word for spelling in RELEASE[kind] for word in abbreviations(spelling)):

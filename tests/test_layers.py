@@ -7,7 +7,7 @@ import pytest
 from support import ROOT
 
 LAYERS = [
-    "__init__", "__main__", "cli", "api", "workbench", "interpreter", "language", "plots",
+    "__init__", "__main__", "cli", "api", "screen", "interpreter", "language", "plots",
     "formats", "analysis", "simulation", "variogram", "prediction", "data", "models", "kernels",
     "running", "machine", "errors", "messages", "arrays", "version",
 ]  # fmt: skip

@@ -68,7 +68,7 @@ def jobs(draw):
     known = tuple(draw(st.lists(names, min_size=1, max_size=3, unique=True)))
     number = st.integers(0, len(known) - 1)
     pair = st.tuples(number, number).map(lambda both: tuple(sorted(both)))
-    data = st.builds(replace, rows_of(options.Data), file=st.none() | texts)
+    data = st.builds(replace, rows_of(options.DataCommand), file=st.none() | texts)
     model = st.lists(terms, min_size=1, max_size=3).map(lambda some: gs.Model(tuple(some)))
     files = st.lists(texts, max_size=2).map(tuple)
     variogram = st.builds(Variogram, files, model) | st.builds(

@@ -12,9 +12,9 @@ import gstat_py as gs
 from gstat_py.interpreter import sample_files
 from gstat_py.interpreter.session import Session
 from gstat_py.language.job import Job
-from gstat_py.workbench.chart import POINT
-from gstat_py.workbench.screen import VariogramScreen
-from gstat_py.workbench.widgets import Plot
+from gstat_py.screen.app import VariogramScreen
+from gstat_py.screen.plot import POINT
+from gstat_py.screen.widgets import Plot
 
 from support import ROOT, raster, table
 
@@ -37,16 +37,16 @@ def use(commands, *steps, file="job.cmd", patient=True):
                         events.Key(NAMES.get(key, key), key if key.isascii() else None)
                     )
                 await pilot.pause()
-                while patient and not app.conductor.ended and busy(app):
+                while patient and not app.key_handler.ended and busy(app):
                     await pilot.pause(0.02)
-                if app.conductor.ended:
+                if app.key_handler.ended:
                     return screens.append("ended")
                 await pilot.pause()
                 screens.append("\n".join(s.text for s in app.screen._compositor.render_strips()))
 
     def busy(app):
         preview = app.query_one(Plot).preview
-        return app.conductor.task or (preview and not preview.done)
+        return app.key_handler.task or (preview and not preview.done)
 
     if commands is not None:
         Path(file).write_text(commands)

@@ -19,8 +19,8 @@ from gstat_py.errors import GstatError
 from gstat_py.prediction import system
 from gstat_py.prediction.modes import Ordered, corrected_order
 from gstat_py.prediction.neighbourhood import Searcher
+from gstat_py.prediction.points import KrigingPoints
 from gstat_py.prediction.predictor import Predictor
-from gstat_py.prediction.sites import Sites
 from gstat_py.prediction.solution import Status
 from gstat_py.prediction.tiles import TargetSource
 from gstat_py.prediction.trend_fit import TrendFit, least_squares_trend
@@ -41,21 +41,23 @@ class Chosen:
 class Solved:
     """One kriging system."""
 
-    sites: Sites
+    points: KrigingPoints
     place: Array  # (1, 3)
-    index: Array  # of the neighbours among the sites
+    index: Array  # of the neighbours among the points
     counts: Array  # of each variable
     weights: Array  # (variables, neighbours)
     has_result: bool
 
     def matrix(self) -> Array:
         """The covariances among the neighbours."""
-        return self.sites.matrix(self.index, self.counts)
+        return self.points.matrix(self.index, self.counts)
 
     def right_sides(self) -> Array:
         """Their covariances with each variable at the target."""
-        kinds = range(self.sites.variables, 2 * self.sites.variables)
-        rows = [self.sites.covariances(kind, self.place, self.index, self.counts) for kind in kinds]
+        kinds = range(self.points.variables, 2 * self.points.variables)
+        rows = [
+            self.points.covariances(kind, self.place, self.index, self.counts) for kind in kinds
+        ]
         return np.concatenate(rows)
 
 
@@ -74,9 +76,12 @@ class Inspector:
         return [Searcher(self.problem, k) for k in range(len(self.problem.variables))]
 
     @cached_property
-    def _groups(self) -> list[Sites]:
+    def _groups(self) -> list[KrigingPoints]:
         parts = [self.problem] if self.study.is_joint else self.problem.each()
-        return [Sites(part, subtract_trend=self.study.method.kriging == "simple") for part in parts]
+        return [
+            KrigingPoints(part, subtract_trend=self.study.method.kriging == "simple")
+            for part in parts
+        ]
 
     @cached_property
     def _predictor(self) -> Predictor:
@@ -99,18 +104,18 @@ class Inspector:
 
     def systems(self, target: Targets) -> Iterator[Solved]:
         """The one of all variables, or that of each variable that serves the target."""
-        for k, sites in enumerate(self._groups):
+        for k, points in enumerate(self._groups):
             if not _serves(k, target):
                 continue
-            neighbours = sites.select(target)
-            place = target.coordinates + sites.shift
+            neighbours = points.select(target)
+            place = target.coordinates + points.shift
             simple = self.study.method.kriging == "simple"
             with np.errstate(all="ignore"):
-                basis = None if simple else sites.basis.at_targets(target)
-                solution = system.solve(sites, neighbours, place, basis, weights=True)
+                basis = None if simple else points.basis.at_targets(target)
+                solution = system.solve(points, neighbours, place, basis, weights=True)
             counts = neighbours.counts[0]
             yield Solved(
-                sites=sites,
+                points=points,
                 place=place,
                 index=neighbours.index[0, : counts.sum()],
                 counts=counts,

@@ -63,7 +63,7 @@ def _apply(session: Session, options: dict[str, Any]) -> None:
 
 
 def _open_screen(context: Context) -> None:
-    from gstat_py.workbench.screen import open_screen
+    from gstat_py.screen.app import open_screen
 
     if context.job.names:
         console.say("Press Return for the variogram screen.")

@@ -84,8 +84,8 @@ class Files:
     def protect(self, path: Path) -> None:
         """Note an input, which no output may replace."""
         if os.path.isfile(path):
-            found = path.stat()
-            self._inputs[found.st_dev, found.st_ino] = str(path)
+            status = path.stat()
+            self._inputs[status.st_dev, status.st_ino] = str(path)
 
     def protect_names(self, names: Iterable[str]) -> None:
         """Note inputs by their names, wherever they may be."""
@@ -171,7 +171,7 @@ class Files:
                     _create_beside(path).unlink()
 
     def _refuse_loss(self, name: str, path: Path, purpose: str) -> None:
-        if os.path.isfile(path) and ((found := path.stat()).st_dev, found.st_ino) in self._inputs:
+        if os.path.isfile(path) and ((status := path.stat()).st_dev, status.st_ino) in self._inputs:
             raise NotAllowedError(
                 f"output {quoted(name)}: it would overwrite an input of this job; choose "
                 "another name"

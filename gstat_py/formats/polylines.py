@@ -24,7 +24,7 @@ def read_polylines(text: str, name: str) -> list[Array]:
     # E00 has fixed columns, so a minus sign may touch the number before it.
     split = (fields(re.sub(r"(?<=[0-9])-", " -", line)) for line in lines[skipped:])
     rows = ((Place(name, k), words) for k, words in enumerate(split, skipped + 1) if words)
-    found = []
+    polylines = []
     for place, words in rows:
         if export and read_integer(words[0], place) < 0:
             break
@@ -39,7 +39,7 @@ def read_polylines(text: str, name: str) -> list[Array]:
                 )
             numbers += [read_real(word, place) for word in words]
         if count > 1:
-            found.append(np.array(numbers).reshape(-1, 2))
-    if not found:
+            polylines.append(np.array(numbers).reshape(-1, 2))
+    if not polylines:
         raise ReadError(f"{quoted(name)}: it holds no line of two or more points")
-    return found
+    return polylines

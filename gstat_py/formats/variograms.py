@@ -87,8 +87,8 @@ def read_variogram(text: str, name: str, kind: str, direction: Direction) -> Sam
     reach = re.search(rf"^#cutoff: {_N}(?: interval width: {_N})?", comments, re.MULTILINE)
     cutoff = float(reach[1]) if reach else float(table[:, 3 if cloud else 1].max(initial=0))
     width = 0.0 if cloud else (float(reach[2]) or None) if reach and reach[2] else None
-    if direction == Direction() and (found := _DIRECTION.search(comments)):
-        azimuth, horizontal, dip, vertical = map(float, found.groups())
+    if direction == Direction() and (angles := _DIRECTION.search(comments)):
+        azimuth, horizontal, dip, vertical = map(float, angles.groups())
         direction = replace(
             direction,
             azimuth=azimuth,

@@ -29,7 +29,7 @@ from gstat_py.formats.grids.grid import Grid
 from gstat_py.formats.polylines import read_polylines
 from gstat_py.interpreter.records import no_records, preparation_of, read_records, sampled
 from gstat_py.language.job import Job
-from gstat_py.language.options import NO_INTERCEPT, Data, Monomial
+from gstat_py.language.options import NO_INTERCEPT, DataCommand, Monomial
 from gstat_py.simulation.stream import Stream
 
 
@@ -50,7 +50,7 @@ class Inputs:
 def load(job: Job, files: Files, stream: Stream) -> Inputs:
     """Read every file that the job names as an input."""
 
-    def table(data: Data) -> Records:
+    def table(data: DataCommand) -> Records:
         if data.is_dummy:
             return no_records(data)
         with located(data.place("file")):
@@ -102,13 +102,13 @@ def _require_data_commands(job: Job) -> None:
 
 def _axes(job: Job, records: tuple[Records, ...], locations: Records | None) -> Axes:
     """Those of the first variable with a file; dummies take those of the locations."""
-    for found in (*records, *([] if locations is None else [locations])):
-        if found.file:
-            return found.axes
+    for table in (*records, *([] if locations is None else [locations])):
+        if table.file:
+            return table.axes
     return (0, 1, 2) if job.block and job.block[2] else (0, 1)
 
 
-def _variable(name: str, data: Data, records: Records, axes: Axes) -> Variable:
+def _variable(name: str, data: DataCommand, records: Records, axes: Axes) -> Variable:
     if records.values is None:
         raise NotSetError(
             f"v: data({name}) needs the column of its values, as in v=3", data.place()
@@ -146,7 +146,7 @@ def _variable(name: str, data: Data, records: Records, axes: Axes) -> Variable:
     )
 
 
-def _trend(name: str, data: Data, axes: Axes) -> tuple[BaseFunction, ...]:
+def _trend(name: str, data: DataCommand, axes: Axes) -> tuple[BaseFunction, ...]:
     functions = [] if data.terms[:1] == (NO_INTERCEPT,) else [INTERCEPT]
     for term in data.terms:
         if isinstance(term, Monomial):

@@ -13,7 +13,7 @@ from gstat_py.errors import NotAllowedError, NotSetError, quoted
 from gstat_py.formats.files import Files
 from gstat_py.formats.points.catalogue import open_points
 from gstat_py.formats.points.point_table import GEOEAS, PLAIN, PointSource, PointTable, Request
-from gstat_py.language.options import Column, Data
+from gstat_py.language.options import Column, DataCommand
 from gstat_py.simulation.stream import Stream
 
 _UNNAMED = {
@@ -22,7 +22,7 @@ _UNNAMED = {
 }  # fmt: skip
 
 
-def no_records(data: Data) -> Records:
+def no_records(data: DataCommand) -> Records:
     """Those of a dummy variable."""
     return Records(
         file="",
@@ -35,12 +35,12 @@ def no_records(data: Data) -> Records:
     )
 
 
-def read_records(data: Data, missing: str, files: Files) -> Records:
+def read_records(data: DataCommand, missing: str, files: Files) -> Records:
     """The records that lack no used value, as the file has them."""
     return records_of(open_points(data.file or "", files), data, missing)
 
 
-def records_of(source: PointSource, data: Data, missing: str) -> Records:
+def records_of(source: PointSource, data: DataCommand, missing: str) -> Records:
     """As `read_records`, from a file that is open."""
     request = _request(data, missing)
     if not (request.numeric or request.textual or source.has_geometry):
@@ -52,7 +52,7 @@ def records_of(source: PointSource, data: Data, missing: str) -> Records:
     return replace(records, kind=table.kind, is_grid=source.grid is not None, crs=table.crs)
 
 
-def _request(data: Data, missing: str) -> Request:
+def _request(data: DataCommand, missing: str) -> Request:
     as_text = data.category is not None
     numeric = [data.x, data.y, data.z, 0 if as_text else data.value, data.variance, data.stratum]
     return Request(
@@ -63,7 +63,7 @@ def _request(data: Data, missing: str) -> Request:
     )
 
 
-def _of_values(data: Data, table: PointTable) -> Records:
+def _of_values(data: DataCommand, table: PointTable) -> Records:
     """Of a format that has one value at each point, and no columns."""
     assert table.points is not None and table.values is not None
     name = data.file or ""
@@ -90,7 +90,7 @@ def _of_values(data: Data, table: PointTable) -> Records:
         return records[table.values != table.values.dtype.type(data.missing)]
 
 
-def _of_columns(data: Data, table: PointTable) -> Records:
+def _of_columns(data: DataCommand, table: PointTable) -> Records:
     complete = np.ones(len(table.lines), bool)
 
     def numbers(column: Column, code: float | None = data.missing) -> Array:
@@ -132,7 +132,7 @@ def _of_columns(data: Data, table: PointTable) -> Records:
     return replace(records, notes=tuple(notes))
 
 
-def sampled(records: Records, data: Data, stream: Stream) -> Records:
+def sampled(records: Records, data: DataCommand, stream: Stream) -> Records:
     """Those that `prob` or `every` keep."""
     if data.probability < 1:
         return records[stream.uniforms(len(records)) <= data.probability]
@@ -142,12 +142,12 @@ def sampled(records: Records, data: Data, stream: Stream) -> Records:
     return records
 
 
-def preparation_of(data: Data, zero: float) -> Preparation:
+def preparation_of(data: DataCommand, zero: float) -> Preparation:
     """What the options of a command do to its records."""
     return Preparation(_transform(data), average=data.average, zero=zero, standardise=data.standard)
 
 
-def _transform(data: Data) -> Transform:
+def _transform(data: DataCommand) -> Transform:
     chosen: list[Transform] = []
     if data.log:
         chosen.append(Logarithm())

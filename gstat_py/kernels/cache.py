@@ -61,8 +61,12 @@ def _cache_parents() -> Iterator[Path]:
         try:
             private = Path(tempfile.gettempdir(), f"gstat-py-{os.getuid()}")
             private.mkdir(mode=0o700, exist_ok=True)
-            found = private.lstat()
+            status = private.lstat()
         except OSError:
             return
-        if stat.S_ISDIR(found.st_mode) and found.st_uid == os.getuid() and not found.st_mode & 0o77:
+        if (
+            stat.S_ISDIR(status.st_mode)
+            and status.st_uid == os.getuid()
+            and not status.st_mode & 0o77
+        ):
             yield private

@@ -93,7 +93,7 @@ def _operation(signature: Any) -> Callable[[Callable[..., Any]], Any]:
 
         def resolve(given: tuple[Any, ...]) -> Any:
             pairs = zip(signature.args, given, strict=True)
-            kinds = [found if wanted == types.pyobject else wanted for wanted, found in pairs]
+            kinds = [actual if wanted == types.pyobject else wanted for wanted, actual in pairs]
             return signature.return_type(*kinds), lower
 
         by_count = (

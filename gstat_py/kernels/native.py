@@ -71,13 +71,13 @@ def _compile(dispatcher: Any, layout: Any, arguments: Any) -> bytes:
     try:
         result = dispatcher.overloads[signature]
         symbol, functions = result.fndesc.mangled_name, result.library.get_function
-        found = [str(argument.type) for argument in functions(symbol).arguments]
+        actual = [str(argument.type) for argument in functions(symbol).arguments]
         needed = [f.name for f in functions(symbol).module.functions if f.is_declaration]
         code = result.library.serialize_using_object_code()[2][0]
     except (AttributeError, LookupError, NameError):  # a numba that is built differently
         return _DECLINED
     expected = ["ptr", "ptr", *_word_types(layout)]  # first the result and the exception
-    agrees = ["ptr" if word.endswith("*") else word for word in found] == expected
+    agrees = ["ptr" if word.endswith("*") else word for word in actual] == expected
     if agrees and all(map(_LIBRARY.fullmatch, needed)):
         return f"{symbol}\n".encode() + code
     return _DECLINED

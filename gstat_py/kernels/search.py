@@ -20,11 +20,11 @@ LEAF_SIZE = 24
 _SLACK = 1 + 1e-14  # a box's distance may round above that of a point inside it
 
 
-class Ages(NamedTuple):
+class Ranks(NamedTuple):
     """A point is visible to targets of a higher rank, and the lower rank wins a tie."""
 
-    ranks: Array  # (n + LANES,) as reals, to be compared in lanes
-    oldest: Array  # (nodes,) the lowest rank under each node of the tree
+    of_points: Array  # (n + LANES,) as reals, to be compared in lanes
+    lowest: Array  # (nodes,) the lowest rank under each node of the tree
 
 
 class Query(NamedTuple):
@@ -45,7 +45,7 @@ class _Work(NamedTuple):
 
 
 def search(
-    tree: Tree, ages: Ages, query: Query, targets: Array, ranks: Array, width: int
+    tree: Tree, point_ranks: Ranks, query: Query, targets: Array, ranks: Array, width: int
 ) -> tuple[Array, Array]:
     """For each target a row of `width` positions in the tree, and how many were found."""
     index = np.zeros((len(targets), width), np.int32)
@@ -53,14 +53,14 @@ def search(
     room = 3 * width + 4 * LEAF_SIZE
     work = _Work(np.empty(room), np.empty(room, np.int32), np.empty(72, np.intp), np.empty(72))
     if width or not query.nearest:
-        _search(tree, ages, query, targets, ranks, index, counts, work)
+        _search(tree, point_ranks, query, targets, ranks, index, counts, work)
     return index, counts
 
 
 @kernel
 def _search(
     tree: Tree,
-    ages: Ages,
+    point_ranks: Ranks,
     query: Query,
     targets: Array,
     ranks: Array,
@@ -79,13 +79,13 @@ def _search(
             bound = min(bound, (np.sqrt(reach) + step) ** 2 * _SLACK, 1.5 * reach)
         n = 0
         for attempt in range(3):
-            n = _gather(tree, ages, query, x, y, z, ranks[t], bound, width, work)
+            n = _gather(tree, point_ranks, query, x, y, z, ranks[t], bound, width, work)
             if n >= width or bound >= query.within:
                 break
             bound = min(query.within, 3 * bound) if attempt == 0 else query.within
         reach = np.inf
         if query.nearest and n >= width:
-            reach = _keep_nearest(work.squares, work.found, n, width, ages.ranks)
+            reach = _keep_nearest(work.squares, work.found, n, width, point_ranks.of_points)
             n = width
         counts[t] = n
         for j in range(min(n, width)):
@@ -95,7 +95,7 @@ def _search(
 @inlined
 def _gather(
     tree: Tree,
-    ages: Ages,
+    point_ranks: Ranks,
     query: Query,
     x: float,
     y: float,
@@ -114,7 +114,7 @@ def _gather(
     while depth:
         depth -= 1
         node, gap = stack[np.uintp(depth)], gaps[np.uintp(depth)]
-        while gap <= bound * _SLACK and ages.oldest[np.uintp(node)] < rank:
+        while gap <= bound * _SLACK and point_ranks.lowest[np.uintp(node)] < rank:
             if query.windowed and _outside(boxes, node, window, x, y, z):
                 break
             if node < leaves:
@@ -133,7 +133,11 @@ def _gather(
                 dx, dy = load(points, i) - x, load(points, row + i) - y
                 dz = load(points, 2 * row + i) - z
                 square = dx * dx + dy * dy + dz * dz
-                keep = (square <= bound) & (square > query.beyond) & (load(ages.ranks, i) < rank)
+                keep = (
+                    (square <= bound)
+                    & (square > query.beyond)
+                    & (load(point_ranks.of_points, i) < rank)
+                )
                 if query.windowed:
                     keep = keep & (dx >= window[0]) & (dy >= window[1]) & (dz >= window[2])
                     keep = keep & (dx <= window[3]) & (dy <= window[4]) & (dz <= window[5])
@@ -148,7 +152,7 @@ def _gather(
                 passed &= passed - 1
             if n + LEAF_SIZE + LANES > len(squares):
                 if query.nearest:
-                    bound = _keep_nearest(squares, found, n, width, ages.ranks)
+                    bound = _keep_nearest(squares, found, n, width, point_ranks.of_points)
                 else:
                     surplus += n - width
                 n = width

@@ -12,13 +12,15 @@ from gstat_py.data.variables import MONOMIALS, VARIANCE_FUNCTIONS
 from gstat_py.errors import CommandError, did_you_mean, quoted
 from gstat_py.language import options
 from gstat_py.language.job import updated
-from gstat_py.language.options import NO_INTERCEPT, Column, Data, Monomial, Option
+from gstat_py.language.options import NO_INTERCEPT, Column, DataCommand, Monomial, Option
 from gstat_py.language.values import Values
 
 
-def with_options(data: Data, items: Sequence[Any], values: Values, is_locations: bool) -> Data:
+def with_options(
+    data: DataCommand, items: Sequence[Any], values: Values, is_locations: bool
+) -> DataCommand:
     """`data` with more options; later values win, and `X=` appends."""
-    table = options.options_of(Data) + options.DATA_ALIASES
+    table = options.options_of(DataCommand) + options.DATA_ALIASES
     for item in items:
         if isinstance(item, Token):
             field, value, word = "file", values.string(item, "a file name"), item
@@ -33,7 +35,7 @@ def with_options(data: Data, items: Sequence[Any], values: Values, is_locations:
     return data
 
 
-def _value(data: Data, option: Option, word: Token, given: list[Any], values: Values) -> Any:
+def _value(data: DataCommand, option: Option, word: Token, given: list[Any], values: Values) -> Any:
     kind, name, place = option.kind, option.name, values.place(word)
     if not given:
         if kind != options.FLAG:

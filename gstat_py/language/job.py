@@ -8,7 +8,7 @@ from types import MappingProxyType
 from typing import Any, TypeVar
 
 from gstat_py.errors import Place
-from gstat_py.language.options import Data, Settings
+from gstat_py.language.options import DataCommand, Settings
 from gstat_py.models.model import Model
 
 K = TypeVar("K")
@@ -44,10 +44,10 @@ class Job:
     """All commands of a job. Variables are numbered by their position in `names`."""
 
     names: tuple[str, ...] = ()
-    data: Mapping[int, Data] = _empty()
+    data: Mapping[int, DataCommand] = _empty()
     variograms: Mapping[tuple[int, int], Variogram] = _empty()  # by (a, b) with a <= b
-    locations: Data | None = None
-    area: Data | None = None
+    locations: DataCommand | None = None
+    area: DataCommand | None = None
     masks: tuple[str, ...] = ()
     edges: tuple[str, ...] = ()
     prediction_maps: Mapping[int, str] = _empty()

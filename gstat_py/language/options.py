@@ -18,7 +18,7 @@ Column: TypeAlias = int | str  # a number from 1 or a name; 0 is none
 
 
 @dataclass(frozen=True)
-class Kind:
+class ValueType:
     """The type of a value, and its limits."""
 
     type: str
@@ -38,10 +38,14 @@ class Kind:
         return self.lowest <= value <= self.highest and not (self.above and value == self.lowest)
 
 
-COUNT, POSITIVE_COUNT, INTEGER = Kind("integer", 0), Kind("integer", 0, above=True), Kind("integer")
-SIZE, POSITIVE, REAL = Kind("real", 0), Kind("real", 0, above=True), Kind("real")
-STRING, FLAG, COLUMN = Kind("string"), Kind("flag"), Kind("column", 0)
-TERMS, REALS = Kind("terms"), Kind("list")
+COUNT, POSITIVE_COUNT, INTEGER = (
+    ValueType("integer", 0),
+    ValueType("integer", 0, above=True),
+    ValueType("integer"),
+)
+SIZE, POSITIVE, REAL = ValueType("real", 0), ValueType("real", 0, above=True), ValueType("real")
+STRING, FLAG, COLUMN = ValueType("string"), ValueType("flag"), ValueType("column", 0)
+TERMS, REALS = ValueType("terms"), ValueType("list")
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,7 @@ class Option:
 
     field: str
     spellings: tuple[str, ...]
-    kind: Kind
+    kind: ValueType
     default: Any
     help: str
 
@@ -67,13 +71,13 @@ def spells(spelling: str, word: str) -> bool:
     )
 
 
-def _option(spellings: str, kind: Kind, default: Any, text: str) -> Any:
+def _option(spellings: str, kind: ValueType, default: Any, text: str) -> Any:
     return field(
         default=default, metadata={"option": (tuple(spellings.split()), kind, default, text)}
     )
 
 
-def _idle(spellings: str, kind: Kind) -> Any:
+def _idle(spellings: str, kind: ValueType) -> Any:
     return _option(spellings, kind, None, "")
 
 
@@ -132,13 +136,13 @@ class Settings:
     )
     zero_distance: int = _option(
         "zero_di|st",
-        Kind("integer", 0, 3),
+        ValueType("integer", 0, 3),
         0,
         "pairs at distance 0: 1 in the first interval, 2 dropped, 3 apart; 0 by kind",
     )
     fit: int = _option(
         "fit",
-        Kind("integer", 0, 7),
+        ValueType("integer", 0, 7),
         0,
         "weights: 1, 3 N; 2, 4 N/γ²; 6 none; 7 N/h²; 5 is REML; 0 no fit",
     )
@@ -165,9 +169,12 @@ class Settings:
     )
     no_check: int = _option("no|check", COUNT, 0, "1: go on with an illegal coregionalisation")
     order: int = _option(
-        "or|der", Kind("integer", 0, 4), 0, "indicators: 1 clip, 2 sum ≤ 1, 3 sum = 1, 4 cumulative"
+        "or|der",
+        ValueType("integer", 0, 4),
+        0,
+        "indicators: 1 clip, 2 sum ≤ 1, 3 sum = 1, 4 cumulative",
     )
-    quantile: float = _option("q|uantile", Kind("real", 0, 1), 0.5, "for `method: med`")
+    quantile: float = _option("q|uantile", ValueType("real", 0, 1), 0.5, "for `method: med`")
     plot_weights: int = _option(
         "plotw|eights", COUNT, 0, "above 1: that many size classes in `plotfile`"
     )
@@ -185,10 +192,13 @@ class Settings:
         "simulate by ordinary or universal kriging from this many neighbours on",
     )
     trend_draws: int = _option(
-        "sim_beta", Kind("integer", 0, 2), 0, "unknown trends: 0 joint GLS, 1 GLS each, 2 OLS each"
+        "sim_beta",
+        ValueType("integer", 0, 2),
+        0,
+        "unknown trends: 0 joint GLS, 1 GLS each, 2 OLS each",
     )
     hypercube: int = _option(
-        "lhs", Kind("integer", 0, 2), 0, "Latin hypercube sampling: 1 random, 2 midpoints"
+        "lhs", ValueType("integer", 0, 2), 0, "Latin hypercube sampling: 1 random, 2 midpoints"
     )
 
     coincide: int | None = _idle("co|incide", COUNT)
@@ -219,7 +229,7 @@ NO_INTERCEPT = -1
 
 
 @dataclass(frozen=True)
-class Data:
+class DataCommand:
     """A `data` or `area` command."""
 
     file: str | None = None
@@ -256,7 +266,7 @@ class Data:
         "base functions, joined by `&`: columns, monomials such as `x2y`, and a leading -1 for "
         "no intercept",
     )
-    degree: int = _option("d", Kind("integer", 0, 3), 0, "add all monomials up to this degree")
+    degree: int = _option("d", ValueType("integer", 0, 3), 0, "add all monomials up to this degree")
     coefficients: tuple[float, ...] | None = _option(
         "b|eta", REALS, None, "known trend coefficients, as `[1.5, -2]`; `sk_mean=5` is `b=[5]`"
     )
@@ -325,6 +335,6 @@ COMMANDS = (
 
 
 @cache
-def options_of(table: type[Settings] | type[Data]) -> tuple[Option, ...]:
+def options_of(table: type[Settings] | type[DataCommand]) -> tuple[Option, ...]:
     """The rows of a table, in order."""
     return tuple(Option(f.name, *f.metadata["option"]) for f in fields(table) if f.metadata)

@@ -15,7 +15,7 @@ from gstat_py.formats.lists import checked_bounds, read_bounds
 from gstat_py.language import options
 from gstat_py.language.data_options import with_options
 from gstat_py.language.job import Job, updated
-from gstat_py.language.options import Data, Settings
+from gstat_py.language.options import DataCommand, Settings
 from gstat_py.language.syntax import Source, is_word
 from gstat_py.language.values import Values
 
@@ -61,8 +61,10 @@ class _Builder:
         self._change("file:" + name, token)
         return name
 
-    def _options(self, keyword: Token, data: Data | None, items: Any, is_locations: bool) -> Data:
-        start = data or Data(places={"": self.values.place(keyword)})
+    def _options(
+        self, keyword: Token, data: DataCommand | None, items: Any, is_locations: bool
+    ) -> DataCommand:
+        start = data or DataCommand(places={"": self.values.place(keyword)})
         return with_options(start, items, self.values, is_locations)
 
     def data(self, keyword: Token, word: Token | None, *items: Any) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from gstat_py.language.options import Data, Settings, options_of
+from gstat_py.language.options import DataCommand, Settings, options_of
 
 # Full names that differ from the field of a data command
 DATA_FIELDS = {
@@ -17,7 +17,7 @@ COMMAND_NAMES = {"block": "blocksize", "merges": "merge", "targets": "locations"
 
 def command_spelling(name: str, value: str | bool | None) -> str:
     """As it stands in a command file."""
-    data_options = {row.field: row.name for row in options_of(Data)}
+    data_options = {row.field: row.name for row in options_of(DataCommand)}
     settings = {row.field: row.name for row in options_of(Settings)}
     field = DATA_FIELDS.get(name, name)
     if field in data_options:

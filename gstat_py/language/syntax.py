@@ -70,8 +70,8 @@ class Source:
 
     def _explain(self, error: UnexpectedInput) -> CommandError:
         if isinstance(error, UnexpectedCharacters):
-            found = _about_character(self.text[error.pos_in_stream :])
-            return CommandError(found, self._place(error.line, error.column, 1))
+            cause = _about_character(self.text[error.pos_in_stream :])
+            return CommandError(cause, self._place(error.line, error.column, 1))
         assert isinstance(error, UnexpectedToken)
         token, stack = error.token, error.interactive_parser.parser_state.value_stack
         opening = [item for item in stack if not str(getattr(item, "data", "")).startswith("__")]

@@ -11,7 +11,7 @@ from lark import Token
 
 from gstat_py.errors import CommandError, NotAllowedError, RangeError, did_you_mean, located, quoted
 from gstat_py.formats.files import Files
-from gstat_py.language.options import Kind, Option, spells
+from gstat_py.language.options import Option, ValueType, spells
 from gstat_py.language.syntax import Source
 from gstat_py.models.model import Anisotropy, Model, Term
 from gstat_py.models.shapes import SHAPES
@@ -56,7 +56,7 @@ class Values:
         with located(self.place(token)):
             return self.files.substitute(token[1:-1])
 
-    def value(self, token: Token, kind: Kind, name: str) -> Any:
+    def value(self, token: Token, kind: ValueType, name: str) -> Any:
         """A value of a kind that takes one token."""
         if kind.type == "string" or (kind.type == "column" and token.type == "STRING"):
             return self.string(token, name)

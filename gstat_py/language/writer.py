@@ -9,7 +9,7 @@ from typing import Any
 from gstat_py.errors import NotAllowedError, quoted
 from gstat_py.language import options
 from gstat_py.language.job import Job
-from gstat_py.language.options import Data, Monomial, Option, Settings
+from gstat_py.language.options import DataCommand, Monomial, Option, Settings
 
 
 def exact(number: float) -> str:
@@ -33,7 +33,7 @@ def string(text: str, strict: bool = True) -> str:
     return quote + text + quote
 
 
-def data_command(head: str, data: Data, strict: bool = True) -> str:
+def data_command(head: str, data: DataCommand, strict: bool = True) -> str:
     """`data(a): 'file', x=1, ...;`"""
     items = [] if data.file is None else [string(data.file, strict)]
     for option, value in _changed(data):
@@ -65,7 +65,8 @@ def job_text(job: Job, comments: Iterable[str] = ()) -> str:
     """A command file: comments, data, variograms, and then all else."""
     lines = ["# " + " ".join(comment.split()) for comment in comments]
     lines += [
-        data_command(f"data({name})", job.data.get(k, Data())) for k, name in enumerate(job.names)
+        data_command(f"data({name})", job.data.get(k, DataCommand()))
+        for k, name in enumerate(job.names)
     ]
     lines += ["", *(variogram_command(job, pair) for pair in job.variograms), ""]
     return "".join(line.rstrip() + "\n" for line in [*lines, *_other_commands(job)])
@@ -110,8 +111,8 @@ def _other_commands(job: Job) -> Iterator[str]:
     yield from setting_commands(job.settings)
 
 
-def _changed(table: Data | Settings) -> Iterator[tuple[Option, Any]]:
-    for option in options.options_of(Data if isinstance(table, Data) else Settings):
+def _changed(table: DataCommand | Settings) -> Iterator[tuple[Option, Any]]:
+    for option in options.options_of(DataCommand if isinstance(table, DataCommand) else Settings):
         if (value := getattr(table, option.field)) != option.default:
             yield option, value
 

@@ -45,8 +45,8 @@ def class_numbers(values: Array, bounds: Array, upper_included: bool = False) ->
     """The class of each value, or −1. The outer bounds are included, and one end of each class."""
     with np.errstate(over="ignore"):
         bounds = bounds.astype(values.dtype)  # a cell of 0.1 is on the bound 0.1
-    found = np.searchsorted(bounds[1:-1], values, "left" if upper_included else "right")
-    return np.where((values >= bounds[0]) & (values <= bounds[-1]), found, -1)
+    numbers = np.searchsorted(bounds[1:-1], values, "left" if upper_included else "right")
+    return np.where((values >= bounds[0]) & (values <= bounds[-1]), numbers, -1)
 
 
 def round_step(least: float) -> float:

@@ -13,9 +13,9 @@ from gstat_py.analysis.methods import METHODS
 from gstat_py.analysis.results import Results
 from gstat_py.arrays import Array
 from gstat_py.formats.files import Files
-from gstat_py.plots import figures, saving
-from gstat_py.plots.figures import Field, Space
+from gstat_py.plots import panels, saving
 from gstat_py.plots.gnuplot import Style
+from gstat_py.plots.panels import Field, Space
 
 Panel = Callable[[Any], None]
 REALISATIONS_SHOWN, _MOST_PANELS = 4, 36
@@ -33,21 +33,21 @@ class Picture:
 
     def write(self, results: Results, files: Files) -> bool:
         """Draw the results, and say whether there were any."""
-        panels = [
+        drawings = [
             *_fields(results),
             *_realisations(results),
             *_validation(results),
             *_variograms(results),
         ]
-        if not panels:
+        if not drawings:
             return False
-        if len(panels) > _MOST_PANELS:
-            files.warn(f"the picture shows the first {_MOST_PANELS} of {len(panels)} panels")
-        count = min(len(panels), _MOST_PANELS)
+        if len(drawings) > _MOST_PANELS:
+            files.warn(f"the picture shows the first {_MOST_PANELS} of {len(drawings)} panels")
+        count = min(len(drawings), _MOST_PANELS)
         columns = count if count <= 3 else 2 if count == 4 else 3 if count in (5, 6, 9) else 4
         rows = -(-count // columns)
-        with saving.figure_file(self.name, files, figures.size_for(rows, columns)) as figure:
-            for number, panel in enumerate(panels[:count], 1):
+        with saving.figure_file(self.name, files, panels.size_for(rows, columns)) as figure:
+            for number, panel in enumerate(drawings[:count], 1):
                 panel(figure.add_subplot(rows, columns, number))
         return True
 
@@ -64,8 +64,8 @@ def _label(results: Results, name: str) -> str:
 
 def _field(results: Results, name: str, field: Field) -> Panel:
     shown = [v.coordinates for n, v in results.variables.items() if n == name or results.stratified]
-    samples = np.concatenate([np.zeros((0, 3)), *shown])
-    return partial(figures.draw_field, space=_space(results), field=field, samples=samples)
+    observations = np.concatenate([np.zeros((0, 3)), *shown])
+    return partial(panels.draw_field, space=_space(results), field=field, observations=observations)
 
 
 def _fields(results: Results) -> Iterator[Panel]:
@@ -108,9 +108,9 @@ def _limits(values: Array) -> tuple[float, float]:
 def _validation(results: Results) -> Iterator[Panel]:
     if (validation := results.validation) is not None:
         name = _label(results, next(iter(results.variables)))
-        yield partial(figures.draw_agreement, validation=validation, name=name)
+        yield partial(panels.draw_agreement, validation=validation, name=name)
         yield partial(
-            figures.draw_bubbles, space=_space(results), errors=validation.errors, name=name
+            panels.draw_bubbles, space=_space(results), errors=validation.errors, name=name
         )
 
 
@@ -123,9 +123,9 @@ def _variograms(results: Results) -> Iterator[Panel]:
         if model is not None and sample.is_covariogram and not model.bounded:
             model = None
         yield partial(
-            figures.draw_variogram, sample=sample, model=model, title=title(pair), style=Style()
+            panels.draw_variogram, sample=sample, model=model, title=title(pair), style=Style()
         )
     lags = replace(_space(results), axes=(0, 1), names=("lag in x", "lag in y", ""))
     for pair, values in results.variogram_maps.items():
         field = Field(values, f"{title(pair)}: variogram map", "estimate")
-        yield partial(figures.draw_field, space=lags, field=field, samples=np.zeros((0, 3)))
+        yield partial(panels.draw_field, space=lags, field=field, observations=np.zeros((0, 3)))

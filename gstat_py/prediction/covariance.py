@@ -56,7 +56,7 @@ def covariance_table(
         model, first = model_between(models, a, b), len(rows)
         rows += [_row(term, pieces) for term in _structures(model)]
         level = sum(term.sill for term in model.terms if SHAPES[term.shape].has_range)
-        level += _lift(model, diameter)
+        level += _added_constant(model, diameter)
         for roles in product((0, 1), repeat=2):
             error = model.sill_of("Err") if a != b and not any(roles) else 0
             entries[a + count * roles[0], b + count * roles[1]] = (
@@ -114,13 +114,13 @@ def _beside_origin(term: Term) -> float:
     return float(term.unit_at(np.array(1e-300))) if term.shape in ("Log", "Leg") else 0.0
 
 
-def _lift(model: Model, diameter: float) -> float:
-    lift = 0.0
+def _added_constant(model: Model, diameter: float) -> float:
+    constant = 0.0
     for term in _structures(model):
         if not term.bounded and term.shape != "Spl":
             stretch = np.linalg.norm(term.anisotropy.matrix(), 2) if term.anisotropy else 1
-            lift += 4 * term.sill * abs(float(term.unit_at(np.array(diameter * stretch))))
-    return lift
+            constant += 4 * term.sill * abs(float(term.unit_at(np.array(diameter * stretch))))
+    return constant
 
 
 def _stencils(support: Support | None, between_blocks: bool) -> dict[tuple[int, ...], Array]:

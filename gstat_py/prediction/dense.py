@@ -7,8 +7,8 @@ import numpy as np
 from gstat_py.arrays import Array
 from gstat_py.machine import require_memory
 from gstat_py.messages import option
+from gstat_py.prediction.points import KrigingPoints
 from gstat_py.prediction.selection import Selection
-from gstat_py.prediction.sites import Sites
 from gstat_py.prediction.solution import Solution, Status, status_by_condition
 from gstat_py.prediction.trend import orthonormal_whole
 
@@ -25,50 +25,50 @@ def require_dense_memory(points: int, remedy: str) -> None:
 
 
 class DenseSystem:
-    """The system of the sites `index`, of which `counts` are of each kind."""
+    """The system of the points `index`, of which `counts` are of each kind."""
 
-    def __init__(self, sites: Sites, index: Array, counts: Array, universal: bool) -> None:
+    def __init__(self, points: KrigingPoints, index: Array, counts: Array, universal: bool) -> None:
         n = len(index)
         require_dense_memory(n, LIMIT_THE_NEIGHBOURHOOD)
-        self.sites, self.index, self.counts = sites, index, counts
+        self.points, self.index, self.counts = points, index, counts
         self.status = self._prepare(universal)
 
     def _prepare(self, universal: bool) -> Status:
-        sites, index, limit = self.sites, self.index, self.sites.problem.condition_limit
-        basis = orthonormal_whole(sites.functions[index, : None if universal else 0])
+        points, index, limit = self.points, self.index, self.points.problem.condition_limit
+        basis = orthonormal_whole(points.functions[index, : None if universal else 0])
         self.functions, self.change = basis.functions[0].T, basis.at_targets[0]
         if basis.dependent.any():
             return Status.OVER_LIMIT if limit else Status.DEPENDENT
         if limit and basis.condition(len(self.change))[0] ** 2 > limit:
             return Status.OVER_LIMIT
-        if sites.repeated(Selection(index[None], np.array([len(index)])))[0]:
+        if points.repeated(Selection(index[None], np.array([len(index)])))[0]:
             return Status.OVER_LIMIT if limit else Status.REPEATED
-        matrix = sites.matrix(index, self.counts)
+        matrix = points.matrix(index, self.counts)
         self.solver: _Cholesky | _Pivoted
         try:
             self.solver = _Cholesky(matrix, self.functions)
         except np.linalg.LinAlgError:
             self.solver = _Pivoted(matrix, self.functions, self.counts)
-        status = Status(status_by_condition(sites, np.array([self.solver.condition]))[0])
+        status = Status(status_by_condition(points, np.array([self.solver.condition]))[0])
         if status < Status.TOO_FEW:
             self.dual = self.solver.solve(
-                sites.points[index, 4][None], np.zeros((1, len(self.change)))
+                points.rows[index, 4][None], np.zeros((1, len(self.change)))
             )
         return status
 
     def solve(self, targets: Array, basis: Array, variances: bool, weights: bool) -> Solution:
         """The solutions at (T, 3) targets, whose base functions are (T, m, p)."""
-        out = Solution.empty(len(targets), self.sites.variables, len(self.index), weights)
+        out = Solution.empty(len(targets), self.points.variables, len(self.index), weights)
         out.status[:] = self.status
         if self.status >= Status.TOO_FEW:
             return out
-        step = max(8, 2**20 // (len(self.index) + 1) // self.sites.variables)
+        step = max(8, 2**20 // (len(self.index) + 1) // self.points.variables)
         for first in range(0, len(targets), step):
             some = slice(first, first + step)
             c, f = self._right_sides(targets[some], basis[some])
             out.predictions[some] = self._predict(c, f)
             if variances:
-                out.covariances[some] = self.sites.prior - self.solver.gram(c, f)
+                out.covariances[some] = self.points.prior - self.solver.gram(c, f)
             if weights:
                 out.weights[some] = self.solver.solve(_flat(c), _flat(f))[0].reshape(c.shape)
         return out
@@ -79,7 +79,7 @@ class DenseSystem:
         With K the bordered matrix, w a target's solution and S the rows left out, the prediction
         loses w_S′ (K⁻¹)_SS⁻¹ (K⁻¹z)_S and the variance gains w_S′ (K⁻¹)_SS⁻¹ w_S (Dubrule 1983).
         """
-        m, live = self.sites.variables, omitted.live
+        m, live = self.points.variables, omitted.live
         out = Solution.empty(len(targets), m, 0, weights=False)
         out.status[:] = self.status
         if self.status >= Status.TOO_FEW or not len(targets):
@@ -92,7 +92,7 @@ class DenseSystem:
         inner = gram[:, m:, m:] + np.eye(live.shape[1]) * ~live[..., None]
         gain = np.linalg.solve(inner, gram[:, m:, :m])
         out.predictions[:] = predictions[:, :m] - np.einsum("tsa,ts->ta", gain, predictions[:, m:])
-        out.covariances[:] = self.sites.prior - gram[:, :m, :m] + gram[:, :m, m:] @ gain
+        out.covariances[:] = self.points.prior - gram[:, :m, :m] + gram[:, :m, m:] @ gain
         return out
 
     def coefficients(self) -> tuple[Array, Array]:
@@ -101,8 +101,8 @@ class DenseSystem:
         return self.change @ self.dual[1][0], -self.solver.gram(nothing, self.change[None])[0]
 
     def _right_sides(self, targets: Array, basis: Array) -> tuple[Array, Array]:
-        m = self.sites.variables
-        each = [self.sites.covariances(m + a, targets, self.index, self.counts) for a in range(m)]
+        m = self.points.variables
+        each = [self.points.covariances(m + a, targets, self.index, self.counts) for a in range(m)]
         return each[0][:, None] if m == 1 else np.stack(each, axis=1), basis @ self.change
 
     def _predict(self, c: Array, f: Array) -> Array:

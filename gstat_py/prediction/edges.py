@@ -22,9 +22,9 @@ def locate(line: Array, points: Array) -> Array:
     places = np.zeros(len(points), np.int8)
     (left, low), (right, high), (x, y) = line.min(axis=0), line.max(axis=0), points.T[:2]
     near = np.flatnonzero((x >= left) & (x <= right) & (y >= low) & (y <= high))
-    found = np.zeros(len(near), np.int8)
-    polylines.locate(line, points[near], found)
-    places[near] = found
+    nearby = np.zeros(len(near), np.int8)
+    polylines.locate(line, points[near], nearby)
+    places[near] = nearby
     return places
 
 
@@ -43,11 +43,11 @@ class Barriers:
         keep = selection.live
         reached = np.concatenate([targets, self.points[np.unique(selection.index[keep])]])[:, :2]
         low, high = reached.min(axis=0), reached.max(axis=0)
-        for line, (numbers, found) in zip(self.lines, self.notable, strict=True):
+        for line, (numbers, known) in zip(self.lines, self.notable, strict=True):
             if (line.max(axis=0) < low).any() or (line.min(axis=0) > high).any():
                 continue
             places = np.zeros(len(self.points), np.int8)
-            places[numbers] = found
+            places[numbers] = known
             there, here = places[selection.index], locate(line, targets)[:, None]
             cut = keep & (there != ON_LINE) & (here != ON_LINE)
             if is_closed(line):
@@ -60,9 +60,9 @@ class Barriers:
 
 def enclosing_polygons(files: Sequence[Sequence[Array]], points: Array) -> Array:
     """(T, 2): the numbers of the file and of the first line in it that enclose each point."""
-    found = np.full((len(points), 2), np.nan)
+    numbers = np.full((len(points), 2), np.nan)
     for file, lines in enumerate(files):
         for number, line in enumerate(lines):
             ring = line if is_closed(line) else np.concatenate([line, line[:1]])
-            found[np.isnan(found[:, 0]) & (locate(ring, points) != OUTSIDE)] = file, number
-    return found
+            numbers[np.isnan(numbers[:, 0]) & (locate(ring, points) != OUTSIDE)] = file, number
+    return numbers

@@ -12,11 +12,11 @@ from gstat_py.data.variables import Targets, location_text
 from gstat_py.machine import interruptible
 from gstat_py.prediction import system
 from gstat_py.prediction.dense import DenseSystem
+from gstat_py.prediction.points import KrigingPoints
 from gstat_py.prediction.predictor import Estimates, Predictor
 from gstat_py.prediction.search import Neighbours
 from gstat_py.prediction.selection import Selection
-from gstat_py.prediction.sites import Sites
-from gstat_py.prediction.solution import Solution, review
+from gstat_py.prediction.solution import Solution, require_solved
 
 KrigingType: TypeAlias = Literal["simple", "universal", "trend"]
 _FEW = 24  # with no more observations than this, leaving one out may leave too few
@@ -30,31 +30,33 @@ class Kriging(Predictor):
             for model in problem.models.values():
                 model.require_sill("simple kriging" if kind == "simple" else "trend estimation")
         self.kind, self.variances, self.width = kind, variances, len(problem.variables)
-        self.sites = sites = Sites(problem, subtract_trend=kind == "simple", may_lift=True)
+        self.points = points = KrigingPoints(
+            problem, subtract_trend=kind == "simple", may_add_constant=True
+        )
         if kind == "trend":  # the equations of kriging, with c₀ = 0 and C₀₀ = 0
-            sites.table.entries[self.width :] = sites.prior[:] = 0
+            points.table.entries[self.width :] = points.prior[:] = 0
         self.dense = None
-        everything = sites.everything()
-        enough = kind == "simple" or not system.too_few(sites, everything)[0]
-        if enough and sites.offsets[-1] and all(s.takes_all for s in sites.searchers):
+        everything = points.everything()
+        enough = kind == "simple" or not system.too_few(points, everything)[0]
+        if enough and points.offsets[-1] and all(s.takes_all for s in points.searchers):
             index, counts = everything.index[0], everything.counts[0]
-            self.dense = interruptible(lambda: DenseSystem(sites, index, counts, kind != "simple"))
+            self.dense = interruptible(lambda: DenseSystem(points, index, counts, kind != "simple"))
             self.tile_size = int(np.clip(2**20 // len(index), 256, self.tile_size))
 
     def predict(self, targets: Targets) -> Estimates:
-        sites, basis = self.sites, self.sites.basis.at_targets(targets)
+        points, basis = self.points, self.points.basis.at_targets(targets)
         solution, neighbours = self._solve(targets, basis)
-        warnings = review(sites, solution.status, targets.coordinates, neighbours)
+        warnings = require_solved(points, solution.status, targets.coordinates, neighbours)
         predictions, covariances = solution.predictions, solution.covariances
-        if sites.scaled:
+        if points.scaled:
             scales = self._scales(basis)
             predictions *= scales
             covariances *= scales[:, :, None] * scales[:, None, :]
         if self.kind == "simple":
-            predictions += basis @ sites.basis.known_coefficients()
+            predictions += basis @ points.basis.known_coefficients()
         estimates = Estimates(predictions, covariances, warnings)
         if (negative := np.flatnonzero((estimates.variances < 0).any(axis=1))).size:
-            place = location_text(targets.coordinates[negative[0]], sites.problem.axes)
+            place = location_text(targets.coordinates[negative[0]], points.problem.axes)
             warnings["negative"] = (
                 f"negative kriging variance at {place}: the variogram model is not valid for "
                 "these data; use positive sills, and models such as Sph or Exp"
@@ -62,26 +64,26 @@ class Kriging(Predictor):
         return estimates
 
     def _solve(self, targets: Targets, basis: Array) -> tuple[Solution, Neighbours]:
-        """The systems' solutions, and the sites that entered them."""
-        sites, places = self.sites, targets.coordinates + self.sites.shift
-        if sites.scaled:
+        """The systems' solutions, and the points that entered them."""
+        points, places = self.points, targets.coordinates + self.points.shift
+        if points.scaled:
             basis = basis / self._scales(basis)[..., None]
         given = None if self.kind == "simple" else basis
-        if self.dense is None or (targets.leave_out and np.diff(sites.offsets).min() <= _FEW):
-            neighbours = sites.select(targets)
-            return system.solve(sites, neighbours, places, given), neighbours
+        if self.dense is None or (targets.leave_out and np.diff(points.offsets).min() <= _FEW):
+            neighbours = points.select(targets)
+            return system.solve(points, neighbours, places, given), neighbours
         functions = basis[..., : 0 if given is None else None]
         if targets.leave_out:
-            return self._leave_out(self.dense, targets, places, functions), sites.everything()
+            return self._leave_out(self.dense, targets, places, functions), points.everything()
         solution = self.dense.solve(places, functions, self.variances, weights=False)
-        system.finish(sites, sites.everything(), places, given, solution)
-        return solution, sites.everything()
+        system.finish(points, points.everything(), places, given, solution)
+        return solution, points.everything()
 
     def _leave_out(
         self, dense: DenseSystem, targets: Targets, places: Array, basis: Array
     ) -> Solution:
-        sites = self.sites
-        same = (targets.coordinates[:, None] == sites.points[:, :3]).all(axis=2)
+        points = self.points
+        same = (targets.coordinates[:, None] == points.rows[:, :3]).all(axis=2)
         index = np.broadcast_to(dense.index, same.shape)
         omitted = Selection(index, np.full(len(same), same.shape[1], np.int32)).filtered(same)
         # The shortcut breaks down if the trend cannot be estimated without these observations.
@@ -90,15 +92,15 @@ class Kriging(Predictor):
         out = Solution.empty(len(targets), self.width, 0, weights=False)
         rest = Selection(omitted.index[easy], omitted.counts[easy])
         out.put(easy, dense.leave_out(places[easy], basis[easy], rest))
-        system.finish(sites, None, places, None, out)
+        system.finish(points, None, places, None, out)
         if len(hard):
-            neighbours = sites.select(targets[hard])
-            part = system.solve(sites, neighbours, places[hard], basis[hard])
-            review(sites, part.status, targets.coordinates[hard], neighbours)
+            neighbours = points.select(targets[hard])
+            part = system.solve(points, neighbours, places[hard], basis[hard])
+            require_solved(points, part.status, targets.coordinates[hard], neighbours)
             out.put(
                 hard, Solution(part.predictions, part.covariances, out.weights[hard], part.status)
             )
         return out
 
     def _scales(self, basis: Array) -> Array:
-        return np.column_stack([self.sites.scales_at(k, basis[:, k]) for k in range(self.width)])
+        return np.column_stack([self.points.scales_at(k, basis[:, k]) for k in range(self.width)])

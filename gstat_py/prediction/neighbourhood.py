@@ -10,7 +10,7 @@ from gstat_py.arrays import Array
 from gstat_py.data.problem import Problem
 from gstat_py.data.records import Axes
 from gstat_py.kernels.lanes import LANES
-from gstat_py.kernels.search import LEAF_SIZE, Ages, Query, search
+from gstat_py.kernels.search import LEAF_SIZE, Query, Ranks, search
 from gstat_py.kernels.sphere import earth_centred, great_circles
 from gstat_py.kernels.tree import build_tree
 from gstat_py.machine import interruptible
@@ -54,13 +54,13 @@ class Searcher:
 
     def set_ranks(self, ranks: Array) -> None:
         """Give the points, in `order`, their ranks: a target sees those ranked below its own."""
-        oldest = np.zeros(0)
+        lowest = np.zeros(0)
         if self.tree is not None:
             levels = [np.minimum.reduceat(ranks, self.tree.starts[:-1])]
             while len(levels[-1]) > 1:
                 levels.append(np.minimum(levels[-1][::2], levels[-1][1::2]))
-            oldest = np.concatenate([[0.0], *reversed(levels)])
-        self.ages = Ages(np.concatenate([ranks, np.zeros(LANES)]), oldest)
+            lowest = np.concatenate([[0.0], *reversed(levels)])
+        self.ranks = Ranks(np.concatenate([ranks, np.zeros(LANES)]), lowest)
 
     def select(
         self, targets: Array, leave_out: bool = False, ranks: Array | None = None
@@ -139,11 +139,11 @@ class _Request:
 
     def everything(self) -> Selection:
         searcher, count = self.searcher, len(self.targets)
-        visible = np.flatnonzero(searcher.ages.ranks[:-LANES] < self.ranks.max(initial=0))
+        visible = np.flatnonzero(searcher.ranks.of_points[:-LANES] < self.ranks.max(initial=0))
         check_width(count, len(visible))
         index = np.tile(visible.astype(np.int32), (count, 1))
         selection = Selection(index, np.full(count, len(visible), np.int32))
-        keep = searcher.ages.ranks[visible] < self.ranks[:, None]
+        keep = searcher.ranks.of_points[visible] < self.ranks[:, None]
         if self.leave_out:
             keep &= searcher.lags(selection, self.targets).any(axis=2)
         return selection if keep.all() else selection.filtered(keep)
@@ -169,8 +169,8 @@ class _Request:
         selection = joined(parts)
         doubtful = np.flatnonzero(selection.counts < self.rules.minimum)
         if len(doubtful):
-            found = self.rows(doubtful).nearest(self.rules.minimum, reach).counts
-            short = doubtful[found < self.rules.minimum]
+            counts = self.rows(doubtful).nearest(self.rules.minimum, reach).counts
+            short = doubtful[counts < self.rules.minimum]
             ask = self.rows(short)
             forced = ask.nearest(self.rules.minimum if self.rules.force else 0, _INF)
             selection = selection.replaced(short, searcher.cut_sectors(forced, ask.targets))
@@ -193,16 +193,16 @@ class _Request:
             return self._search(limit, reach)
         # Chords order points almost as great circles do: take some more, and then measure.
         spare = None if limit is None else limit + limit // 8 + 8
-        found = self._search(spare, reach * (1.5 if self.rules.square else 1.01))
-        extents = self.searcher.distances(found, self.targets)
+        candidates = self._search(spare, reach * (1.5 if self.rules.square else 1.01))
+        extents = self.searcher.distances(candidates, self.targets)
         if self.rules.square:
-            points, here = self.searcher.points[found.index], self.targets[:, None]
+            points, here = self.searcher.points[candidates.index], self.targets[:, None]
             moves = [np.where(np.arange(3) == axis, points, here) for axis in (0, 1)]
             extents = np.maximum(*(great_circles(moved, here) for moved in moves))
-        found = found.filtered(extents <= reach)
+        candidates = candidates.filtered(extents <= reach)
         if limit is None:
-            return found
-        return found.lowest(self.searcher.distances(found, self.targets), limit)
+            return candidates
+        return candidates.lowest(self.searcher.distances(candidates, self.targets), limit)
 
     def _search(self, limit: int | None, reach: float, window: Array | None = None) -> Selection:
         searcher = self.searcher
@@ -219,7 +219,7 @@ class _Request:
         def run(rows: slice, width: int) -> tuple[Array, Array]:
             some = np.array(places[rows]), np.array(self.ranks[rows])
             assert searcher.tree is not None
-            return search(searcher.tree, searcher.ages, query, *some, min(width, searcher.size))
+            return search(searcher.tree, searcher.ranks, query, *some, min(width, searcher.size))
 
         if limit is None:
             limit = 8 + int(1.4 * run(slice(None, None, 31), 0)[1].max(initial=0))

@@ -16,7 +16,7 @@ from gstat_py.prediction.selection import Selection
 
 @dataclass(frozen=True)
 class Neighbours:
-    """For each target its sites, grouped by kind."""
+    """For each target its points, grouped by kind."""
 
     index: Array  # (T, width)
     counts: Array  # (T, kinds)
@@ -30,7 +30,7 @@ class Neighbours:
         return Selection(self.index, self.counts.sum(axis=1, dtype=np.int32))
 
     def per_variable(self, variables: int) -> Array:
-        """(T, m): the number of sites of each variable."""
+        """(T, m): the number of points of each variable."""
         return self.counts.reshape(len(self.counts), -1, variables).sum(axis=1)
 
 

@@ -11,8 +11,8 @@ from gstat_py.arrays import Array
 from gstat_py.data.variables import location_text
 from gstat_py.errors import SingularError
 from gstat_py.messages import option
+from gstat_py.prediction.points import KrigingPoints
 from gstat_py.prediction.search import Neighbours
-from gstat_py.prediction.sites import Sites
 from gstat_py.prediction.trend import orthonormal_whole
 
 _ILL_CONDITIONED = 1e8  # half the digits are lost
@@ -57,20 +57,20 @@ class Solution:
         self.status[rows] = other.status
 
 
-def status_by_condition(sites: Sites, condition: Array) -> Array:
+def status_by_condition(points: KrigingPoints, condition: Array) -> Array:
     """What estimated condition numbers of C mean.
 
     Smooth models exhaust double precision on harmless data and still predict well, so for them
     that is a warning.
     """
-    models = sites.problem.models.values()
+    models = points.problem.models.values()
     status = np.zeros(len(condition), np.int8)
     if all(model.bounded for model in models):
         status[condition > _ILL_CONDITIONED] = Status.ILL_CONDITIONED
     smooth = any(model.smooth for model in models)
     status[~(condition < (np.inf if smooth else _SINGULAR))] = Status.SINGULAR
-    if sites.problem.condition_limit:
-        status[~(condition <= sites.problem.condition_limit)] = Status.OVER_LIMIT
+    if points.problem.condition_limit:
+        status[~(condition <= points.problem.condition_limit)] = Status.OVER_LIMIT
     return status
 
 
@@ -82,7 +82,9 @@ def over_limit_warning(place: str) -> dict[str, str]:
     }
 
 
-def review(sites: Sites, status: Array, targets: Array, neighbours: Neighbours) -> dict[str, str]:
+def require_solved(
+    points: KrigingPoints, status: Array, targets: Array, neighbours: Neighbours
+) -> dict[str, str]:
     """Raise the error of the first target that has one, or else return any warnings."""
     warnings: dict[str, str] = {}
     if not status.any():
@@ -91,9 +93,9 @@ def review(sites: Sites, status: Array, targets: Array, neighbours: Neighbours) 
         t = int(fatal[0])
         row = min(t, len(neighbours.index) - 1)  # one row may serve all targets
         index = neighbours.index[row, : neighbours.counts[row].sum()]
-        raise singular_error(sites, Status(status[t]), targets[t], index)
-    if (found := np.flatnonzero(status == Status.OVER_LIMIT)).size:
-        warnings |= over_limit_warning(location_text(targets[found[0]], sites.problem.axes))
+        raise singular_error(points, Status(status[t]), targets[t], index)
+    if (rejected := np.flatnonzero(status == Status.OVER_LIMIT)).size:
+        warnings |= over_limit_warning(location_text(targets[rejected[0]], points.problem.axes))
     if (status == Status.ILL_CONDITIONED).any():
         warnings["condition"] = (
             "the kriging system is ill-conditioned, so results may swing wildly between the data. "
@@ -104,22 +106,22 @@ def review(sites: Sites, status: Array, targets: Array, neighbours: Neighbours) 
 
 
 def singular_error(
-    sites: Sites, status: Status, target: Array | None, index: Array
+    points: KrigingPoints, status: Status, target: Array | None, index: Array
 ) -> SingularError:
-    """The cause and the remedy, for the system of the sites `index`."""
-    axes = sites.problem.axes
+    """The cause and the remedy, for the system of the points `index`."""
+    axes = points.problem.axes
     place = "in the trend" if target is None else f"at target {location_text(target, axes)}"
     if status == Status.DEPENDENT:
-        dependent = orthonormal_whole(sites.functions[index]).dependent[0]
-        return sites.basis.dependence_error(int(dependent.argmax()), target)
+        dependent = orthonormal_whole(points.functions[index]).dependent[0]
+        return points.basis.dependence_error(int(dependent.argmax()), target)
     if status == Status.REPEATED:
-        numbers, counts = np.unique(sites.twins[index], return_counts=True)
-        twins = index[sites.twins[index] == numbers[counts > 1][0]]
-        first, second = twins[np.argsort(sites.origin[twins])][:2]
+        numbers, counts = np.unique(points.equation_numbers[index], return_counts=True)
+        alike = index[points.equation_numbers[index] == numbers[counts > 1][0]]
+        first, second = alike[np.argsort(points.origin[alike])][:2]
         return SingularError(
-            f"{place}: {sites.problem.variables[sites.variable[first]].name} is observed more than "
-            f"once at {location_text(sites.points[first], axes)}: {sites.place_of(first)} and "
-            f"{sites.place_of(second)}. Add {option('average', True)} to its data, write the "
+            f"{place}: {points.problem.variables[points.variable[first]].name} is observed more than "
+            f"once at {location_text(points.rows[first], axes)}: {points.place_of(first)} and "
+            f"{points.place_of(second)}. Add {option('average', True)} to its data, write the "
             f"nugget as Err(0), or get missing values there with {option('condition_limit', '1e8')}"
         )
     return SingularError(

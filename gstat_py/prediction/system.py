@@ -7,8 +7,8 @@ import numpy as np
 from gstat_py.arrays import Array
 from gstat_py.kernels import systems as small
 from gstat_py.prediction.dense import DenseSystem
+from gstat_py.prediction.points import KrigingPoints
 from gstat_py.prediction.search import Neighbours
-from gstat_py.prediction.sites import Sites
 from gstat_py.prediction.solution import Solution, Status, status_by_condition
 from gstat_py.prediction.trend import Orthonormal
 
@@ -17,38 +17,42 @@ _DENSE_IF_SHARED = 64  # and from this many, if enough targets have the same one
 
 
 def solve(
-    sites: Sites, neighbours: Neighbours, targets: Array, basis: Array | None, weights: bool = False
+    points: KrigingPoints,
+    neighbours: Neighbours,
+    targets: Array,
+    basis: Array | None,
+    weights: bool = False,
 ) -> Solution:
     """Krige at (T, 3) targets: universally if their (T, m, p) base functions are given."""
-    count, m = len(targets), sites.variables
+    count, m = len(targets), points.variables
     out = Solution.empty(count, m, neighbours.index.shape[1], weights)
     functions = np.zeros((count, m, 0)) if basis is None else basis
     if basis is not None:
-        out.status[too_few(sites, neighbours)] = Status.TOO_FEW
+        out.status[too_few(points, neighbours)] = Status.TOO_FEW
     waiting = out.status == Status.SOLVED
     for rows in _dense_groups(neighbours, waiting):
         counts = neighbours.counts[rows[0]]
         index = neighbours.index[rows[0], : counts.sum()]
-        dense = DenseSystem(sites, index, counts, basis is not None)
+        dense = DenseSystem(points, index, counts, basis is not None)
         out.put(rows, dense.solve(targets[rows], functions[rows], True, weights))
         waiting[rows] = False
     if waiting.all():
-        _solve_small(sites, neighbours, targets, functions, out)
+        _solve_small(points, neighbours, targets, functions, out)
     elif (rows := np.flatnonzero(waiting)).size:
         some = neighbours[rows]
         some = Neighbours(some.selection.trimmed().index, some.counts)
         part = Solution.empty(len(rows), m, some.index.shape[1], weights)
-        _solve_small(sites, some, targets[rows], functions[rows], part)
+        _solve_small(points, some, targets[rows], functions[rows], part)
         out.put(rows, part)
-    finish(sites, neighbours, targets, basis, out)
+    finish(points, neighbours, targets, basis, out)
     return out
 
 
-def too_few(sites: Sites, neighbours: Neighbours) -> Array:
+def too_few(points: KrigingPoints, neighbours: Neighbours) -> Array:
     """(T,): whether the neighbours cannot determine the trend."""
-    counts = neighbours.per_variable(sites.variables)
-    lacking = (counts < np.maximum(sites.basis.own.sum(axis=1), 1)).any(axis=1)
-    return lacking | (counts.sum(axis=1) < sites.basis.size)
+    counts = neighbours.per_variable(points.variables)
+    lacking = (counts < np.maximum(points.basis.own.sum(axis=1), 1)).any(axis=1)
+    return lacking | (counts.sum(axis=1) < points.basis.size)
 
 
 def _dense_groups(neighbours: Neighbours, waiting: Array) -> list[Array]:
@@ -69,60 +73,64 @@ def _dense_groups(neighbours: Neighbours, waiting: Array) -> list[Array]:
 
 
 def _solve_small(
-    sites: Sites, neighbours: Neighbours, targets: Array, basis: Array, out: Solution
+    points: KrigingPoints, neighbours: Neighbours, targets: Array, basis: Array, out: Solution
 ) -> None:
-    selection, limit = neighbours.selection, sites.problem.condition_limit
-    columns = sites.functions if basis.shape[2] else np.zeros((0, 0))
+    selection, limit = neighbours.selection, points.problem.condition_limit
+    columns = points.functions if basis.shape[2] else np.zeros((0, 0))
     functions = Orthonormal.of(columns, selection.index, selection.counts, basis)
     out.status[functions.dependent.any(axis=1)] = Status.OVER_LIMIT if limit else Status.DEPENDENT
     if limit:
         out.status[functions.condition(basis.shape[2]) ** 2 > limit] = Status.OVER_LIMIT
     systems = small.Systems(
-        sites.points,
+        points.rows,
         neighbours.index,
         neighbours.counts,
         np.array(targets, order="C"),
         functions.functions,
         functions.at_targets,
-        sites.prior,
+        points.prior,
     )
     results = small.Solutions(out.predictions, out.covariances, out.weights, np.ones(len(targets)))
     rows = np.flatnonzero(out.status == Status.SOLVED)
     rows = rows[np.lexsort(neighbours.counts[rows].T)]  # systems of one size share a batch
     work = small.make_work(systems)
-    small.solve(sites.table, systems, rows, results, work)
+    small.solve(points.table, systems, rows, results, work)
     failed = np.flatnonzero(~np.isfinite(results.condition))
     if len(failed):
-        repeated = sites.repeated(neighbours[failed].selection)
+        repeated = points.repeated(neighbours[failed].selection)
         out.status[failed[repeated]] = Status.OVER_LIMIT if limit else Status.REPEATED
         if not repeated.all():
             from gstat_py.kernels.pivoting import solve_pivoting
 
-            solve_pivoting(sites.table, systems, failed[~repeated], results, work)
-    by_condition = status_by_condition(sites, results.condition)
+            solve_pivoting(points.table, systems, failed[~repeated], results, work)
+    by_condition = status_by_condition(points, results.condition)
     out.status[:] = np.where(out.status == Status.SOLVED, by_condition, out.status)
 
 
 def finish(
-    sites: Sites, neighbours: Neighbours | None, targets: Array, basis: Array | None, out: Solution
+    points: KrigingPoints,
+    neighbours: Neighbours | None,
+    targets: Array,
+    basis: Array | None,
+    out: Solution,
 ) -> None:
     """Blank what is not solved, and take the rounding out of variances that are 0."""
     unsolved = out.status >= Status.TOO_FEW
     out.predictions[unsolved], out.covariances[unsolved] = np.nan, np.nan
-    for a in range(sites.variables):
+    for a in range(points.variables):
         variances = out.covariances[:, a, a]
-        noise = 1e-7 * (abs(sites.prior[a, a]) or 1)
+        noise = 1e-7 * (abs(points.prior[a, a]) or 1)
         small_ones = np.flatnonzero(variances <= noise)
         if not len(small_ones):
             continue
         rounded = (variances > -noise) | (out.status == Status.ILL_CONDITIONED)
         variances[rounded & (variances < 0)] = 0
         if neighbours is not None and neighbours.index.size:
-            _snap(sites, neighbours, targets, basis, out, a, small_ones)
+            _snap(points, neighbours, targets, basis, out, a, small_ones)
 
 
 def _snap(
-    sites: Sites,
+    points: KrigingPoints,
     neighbours: Neighbours,
     targets: Array,
     basis: Array | None,
@@ -132,16 +140,14 @@ def _snap(
 ) -> None:
     """Give a target that lies on an error-free neighbour exactly its value."""
     selection = neighbours[np.minimum(rows, len(neighbours.index) - 1)].selection
-    t, slot = np.nonzero(
-        selection.live & (sites.points[:, 0][selection.index] == targets[rows, :1])
-    )
-    site, t = selection.index[t, slot], rows[t]
-    same = (sites.points[site, :3] == targets[t]).all(axis=1) & sites.exact[site]
-    same &= (sites.variable[site] == a) & (sites.is_node[site] | sites.point_targets)
+    t, slot = np.nonzero(selection.live & (points.rows[:, 0][selection.index] == targets[rows, :1]))
+    point, t = selection.index[t, slot], rows[t]
+    same = (points.rows[point, :3] == targets[t]).all(axis=1) & points.exact[point]
+    same &= (points.variable[point] == a) & (points.is_node[point] | points.point_targets)
     if basis is not None:
-        same &= np.isclose(sites.functions[site], basis[t, a], rtol=1e-13, atol=0).all(axis=1)
-    t, slot, site = t[same], slot[same], site[same]
-    out.predictions[t, a] = sites.points[site, 4]
+        same &= np.isclose(points.functions[point], basis[t, a], rtol=1e-13, atol=0).all(axis=1)
+    t, slot, point = t[same], slot[same], point[same]
+    out.predictions[t, a] = points.rows[point, 4]
     out.covariances[t, a, :] = out.covariances[t, :, a] = 0
     if out.weights.shape[1]:
         out.weights[t, a] = 0

@@ -13,7 +13,7 @@ from gstat_py.errors import NotAllowedError
 from gstat_py.machine import interruptible
 from gstat_py.prediction.dense import DenseSystem, require_dense_memory
 from gstat_py.prediction.least_squares import weighted_columns
-from gstat_py.prediction.sites import Sites
+from gstat_py.prediction.points import KrigingPoints
 from gstat_py.prediction.solution import Status, singular_error
 from gstat_py.prediction.trend import Basis, orthonormal_whole
 
@@ -46,13 +46,13 @@ def generalised_trend(problem: Problem, remedy: str) -> TrendFit:
     require_dense_memory(sum(map(len, problem.variables)), remedy)
     variables = tuple(replace(v, neighbourhood=Neighbourhood()) for v in problem.variables)
     whole = replace(problem, variables=variables, support=None, edges=(), condition_limit=None)
-    sites = Sites(whole, subtract_trend=False)
-    everything = sites.everything()
+    points = KrigingPoints(whole, subtract_trend=False)
+    everything = points.everything()
     dense = interruptible(
-        lambda: DenseSystem(sites, everything.index[0], everything.counts[0], True)
+        lambda: DenseSystem(points, everything.index[0], everything.counts[0], True)
     )
     if dense.status >= Status.TOO_FEW:
-        raise singular_error(sites, dense.status, None, dense.index)
+        raise singular_error(points, dense.status, None, dense.index)
     return TrendFit(*dense.coefficients())
 
 

@@ -12,10 +12,10 @@ from gstat_py.data.variables import Targets, location_text, site_numbers
 from gstat_py.errors import GstatError, SingularError
 from gstat_py.kernels.draws import Stretch
 from gstat_py.prediction import system
+from gstat_py.prediction.points import KrigingPoints
 from gstat_py.prediction.search import Neighbours, Search
 from gstat_py.prediction.selection import in_parts
-from gstat_py.prediction.sites import Sites
-from gstat_py.prediction.solution import Solution, Status, review
+from gstat_py.prediction.solution import Solution, Status, require_solved
 from gstat_py.simulation.options import SimulationOptions
 
 
@@ -38,67 +38,71 @@ class Group:
     def __init__(self, problem: Problem, targets: Targets, members: Array | None) -> None:
         nodes = targets if members is None else targets[members]
         search = Search(problem, [nodes] * len(problem.variables))
-        self.sites = sites = Sites(problem, subtract_trend=False, may_lift=True, search=search)
-        self.site_of = np.full((len(targets), sites.variables), -1, np.int32)  # for each target
+        self.points = points = KrigingPoints(
+            problem, subtract_trend=False, may_add_constant=True, search=search
+        )
+        self.point_of = np.full((len(targets), points.variables), -1, np.int32)  # for each target
         for k, variable in enumerate(problem.variables):
-            own = sites.offsets[k] + np.flatnonzero(
-                sites.is_node[sites.offsets[k] : sites.offsets[k + 1]]
+            own = points.offsets[k] + np.flatnonzero(
+                points.is_node[points.offsets[k] : points.offsets[k + 1]]
             )
-            numbers = sites.origin[own] - len(variable)
-            self.site_of[numbers if members is None else members[numbers], k] = own
-        for searcher, variable in zip(sites.searchers, problem.variables, strict=True):
+            numbers = points.origin[own] - len(variable)
+            self.point_of[numbers if members is None else members[numbers], k] = own
+        for searcher, variable in zip(points.searchers, problem.variables, strict=True):
             # Observations are older than any node, and a node is invisible until it has a place.
             older = searcher.order - len(variable)
             searcher.set_ranks(np.where(older < 0, older, np.inf))
 
     def on_observations(self, k: int) -> Array:
         """The targets whose node of variable k lies on an error-free observation."""
-        sites = self.sites
-        if not sites.point_targets:
+        points = self.points
+        if not points.point_targets:
             return np.zeros(0, np.intp)
-        observed = sites.points[(sites.variable == k) & ~sites.is_node & sites.exact, :3]
-        targets = np.flatnonzero(self.site_of[:, k] >= 0)
-        near = np.isin(sites.points[:, 0], observed[:, 0])
-        targets = targets[near[self.site_of[targets, k]]]
+        observed = points.rows[(points.variable == k) & ~points.is_node & points.exact, :3]
+        targets = np.flatnonzero(self.point_of[:, k] >= 0)
+        near = np.isin(points.rows[:, 0], observed[:, 0])
+        targets = targets[near[self.point_of[targets, k]]]
         numbers = site_numbers(
-            np.concatenate([observed, sites.points[self.site_of[targets, k], :3]])
+            np.concatenate([observed, points.rows[self.point_of[targets, k], :3]])
         )
         return targets[numbers[len(observed) :] < len(observed)]
 
     def rank(self, k: int, targets: Array, ranks: Array, renew_tree: bool) -> None:
         """Give nodes their ranks. The tree may lag behind while ranks only rise above it."""
-        searcher, sites = self.sites.searchers[k], self.site_of[targets, k]
-        searcher.ages.ranks[sites[sites >= 0] - self.sites.offsets[k]] = ranks[sites >= 0]
+        searcher, points = self.points.searchers[k], self.point_of[targets, k]
+        searcher.ranks.of_points[points[points >= 0] - self.points.offsets[k]] = ranks[points >= 0]
         if renew_tree:
-            searcher.set_ranks(searcher.ages.ranks[: searcher.size])
+            searcher.set_ranks(searcher.ranks.of_points[: searcher.size])
 
     def krige(
         self, targets: Array, ranks: Array, options: SimulationOptions
     ) -> tuple[Neighbours, Solution]:
         """The systems of some nodes; simple kriging unless they have neighbours enough."""
-        sites, own = self.sites, self.site_of[targets]
-        places = sites.points[own[:, 0], :3]
+        points, own = self.points, self.point_of[targets]
+        places = points.rows[own[:, 0], :3]
 
         order = np.argsort(own[:, 0])  # that of the tree, whose parts then come from the cache
 
         def part(some: slice) -> Neighbours:
             rows = order[some]
-            return sites.select(Targets(places[rows], places[rows, :0]), ranks[rows])
+            return points.select(Targets(places[rows], places[rows, :0]), ranks[rows])
 
         neighbours = _stacked(in_parts(part, 0, len(targets)))[np.argsort(order)]
         universal = np.zeros(len(targets), bool)
         if options.universal_from is not None:
             enough = neighbours.counts.sum(axis=1) >= options.universal_from
-            universal = enough & ~system.too_few(sites, neighbours)
+            universal = enough & ~system.too_few(points, neighbours)
         if not universal.all():
-            for model in sites.problem.models.values():
+            for model in points.problem.models.values():
                 model.require_sill("simulation by simple kriging")
         if not universal.any():
-            return neighbours, system.solve(sites, neighbours, places, None, weights=True)
-        solution = Solution.empty(len(targets), sites.variables, neighbours.index.shape[1], True)
+            return neighbours, system.solve(points, neighbours, places, None, weights=True)
+        solution = Solution.empty(len(targets), points.variables, neighbours.index.shape[1], True)
         for rows, basis in ((np.flatnonzero(~universal), None), (np.flatnonzero(universal), own)):
-            functions = None if basis is None else sites.functions[basis[rows]]
-            solution.put(rows, system.solve(sites, neighbours[rows], places[rows], functions, True))
+            functions = None if basis is None else points.functions[basis[rows]]
+            solution.put(
+                rows, system.solve(points, neighbours[rows], places[rows], functions, True)
+            )
         return neighbours, solution
 
 
@@ -111,7 +115,7 @@ def _stacked(parts: list[Neighbours]) -> Neighbours:
 
 
 class Nodes:
-    """The groups of a simulation, side by side: their variables, sites and base functions."""
+    """The groups of a simulation, side by side: their variables, points and base functions."""
 
     def __init__(self, problem: Problem, targets: Targets, options: SimulationOptions) -> None:
         self.options = options
@@ -121,21 +125,23 @@ class Nodes:
             Group(part, targets, np.flatnonzero(targets.strata == k) if stratified else None)
             for k, part in enumerate(self.problems)
         ]
-        sizes = [(g.sites.variables, g.sites.offsets[-1], g.sites.basis.size) for g in self.groups]
+        sizes = [
+            (g.points.variables, g.points.offsets[-1], g.points.basis.size) for g in self.groups
+        ]
         self.starts = np.cumsum([(0, 0, 0), *sizes], axis=0)
         self.variables, self.rows, self.functions = map(int, self.starts[-1])
         self.slots = np.hstack(
-            [np.where(g.site_of < 0, -1, g.site_of + np.int32(at[1])) for g, at in self.each()]
+            [np.where(g.point_of < 0, -1, g.point_of + np.int32(at[1])) for g, at in self.each()]
         )
 
     def each(self) -> list[tuple[Group, Array]]:
-        """Each group, and where its variables, sites and base functions start."""
+        """Each group, and where its variables, points and base functions start."""
         return list(zip(self.groups, self.starts, strict=False))
 
     def rank(self, targets: Array, ranks: Array, hidden: Array | None) -> None:
         """Rank nodes, (T,); those `hidden`, (T, m), stay out of all neighbourhoods."""
         for group, at in self.each():
-            for k in range(group.sites.variables):
+            for k in range(group.points.variables):
                 own = ranks if hidden is None else np.where(hidden[:, at[0] + k], np.inf, ranks)
                 group.rank(k, targets, own, renew_tree=hidden is None)
 
@@ -143,7 +149,7 @@ class Nodes:
         """Krige a stretch of the path."""
         kriged = []
         for group, at in self.each():
-            rows = np.flatnonzero(group.site_of[targets, 0] >= 0)
+            rows = np.flatnonzero(group.point_of[targets, 0] >= 0)
             if len(rows):
                 with np.errstate(all="ignore"):
                     kriged.append(
@@ -174,16 +180,16 @@ class Nodes:
         neighbours: Neighbours,
         solution: Solution,
     ) -> None:
-        sites, stretch, index = group.sites, out.stretch, neighbours.index
-        own, columns = group.site_of[out.targets[rows]], slice(at[0], at[0] + sites.variables)
+        points, stretch, index = group.points, out.stretch, neighbours.index
+        own, columns = group.point_of[out.targets[rows]], slice(at[0], at[0] + points.variables)
         weights, covariances, places = (
             solution.weights,
             solution.covariances,
-            sites.points[own[:, 0], :3],
+            points.rows[own[:, 0], :3],
         )
-        scales = sites.scales[own] if sites.scaled else np.ones(own.shape)
-        if sites.scaled:
-            weights = weights * scales[:, :, None] / sites.scales[index][:, None]
+        scales = points.scales[own] if points.scaled else np.ones(own.shape)
+        if points.scaled:
+            weights = weights * scales[:, :, None] / points.scales[index][:, None]
             covariances = covariances * scales[:, :, None] * scales[:, None]
         unsolved = solution.status >= Status.TOO_FEW
         fixed = (abs(np.einsum("taa->ta", covariances)) <= self.options.zero) | unsolved[:, None]
@@ -192,26 +198,26 @@ class Nodes:
         stretch.counts[rows, columns] = (neighbours.counts.sum(axis=1) * ~unsolved)[:, None]
         stretch.fixed[rows, columns], out.missing[rows, columns] = fixed, unsolved[:, None]
         if self.options.indicator:
-            functions = sites.functions[own] * scales[..., None]
-            stretch.basis[rows, columns, at[2] : at[2] + sites.basis.size] = functions
+            functions = points.functions[own] * scales[..., None]
+            stretch.basis[rows, columns, at[2] : at[2] + points.basis.size] = functions
         else:
             stretch.factors[rows, columns, columns], indefinite = _cholesky(covariances, fixed)
             if indefinite.any():
                 out.errors[rows[indefinite.argmax()]] = SingularError(
                     "at node "
-                    f"{location_text(places[indefinite.argmax()], sites.problem.axes)}: the "
+                    f"{location_text(places[indefinite.argmax()], points.problem.axes)}: the "
                     "covariance of its errors is not positive definite; use a valid model with a "
                     "nugget, and correlations below 1"
                 )
         t, a = np.nonzero(fixed & ~unsolved[:, None])
         if len(t) and index.size:
-            site = index[t, weights[t, a].argmax(axis=1)]
-            on = ~sites.is_node[site] & (sites.points[site, :3] == places[t]).all(axis=1)
-            for k, variable in enumerate(sites.problem.variables):
-                hit = on & (a == k) & (sites.variable[site] == k)
-                out.data[rows[t[hit]], at[0] + k] = variable.values[sites.origin[site[hit]]]
+            point = index[t, weights[t, a].argmax(axis=1)]
+            on = ~points.is_node[point] & (points.rows[point, :3] == places[t]).all(axis=1)
+            for k, variable in enumerate(points.problem.variables):
+                hit = on & (a == k) & (points.variable[point] == k)
+                out.data[rows[t[hit]], at[0] + k] = variable.values[points.origin[point[hit]]]
         try:
-            out.warnings |= review(sites, solution.status, places, neighbours)
+            out.warnings |= require_solved(points, solution.status, places, neighbours)
         except GstatError as error:
             out.errors[rows[(solution.status >= Status.REPEATED).argmax()]] = error
 

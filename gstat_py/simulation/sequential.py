@@ -101,12 +101,12 @@ class _Run:
         self.residuals[-1] = np.nan  # the row of targets without a variable
         self.fixed = np.zeros(nodes.slots.shape, bool)
         for group, at in nodes.each():
-            sites = group.sites
-            for k, variable in enumerate(sites.problem.variables):
+            points = group.points
+            for k, variable in enumerate(points.problem.variables):
                 self.fixed[group.on_observations(k), at[0] + k] = True
-                own = np.flatnonzero((sites.variable == k) & ~sites.is_node)
+                own = np.flatnonzero((points.variable == k) & ~points.is_node)
                 trend = self._trend(group, at, own)
-                self.residuals[at[1] + own] = variable.values[sites.origin[own], None] - trend
+                self.residuals[at[1] + own] = variable.values[points.origin[own], None] - trend
         self.levels: list[Array] = []
         self.set_aside: list[tuple[Array, Array]] = []  # rows of the table, and their final value
         self.warnings: dict[str, str] = {}
@@ -120,10 +120,10 @@ class _Run:
         )
         self.stretch_size = max(32, min(limits))
 
-    def _trend(self, group: Group, at: Array, sites: Array | slice) -> Array:
-        functions = group.sites.functions[sites]
-        if group.sites.scaled:
-            functions = functions * group.sites.scales[sites, None]
+    def _trend(self, group: Group, at: Array, points: Array | slice) -> Array:
+        functions = group.points.functions[points]
+        if group.points.scaled:
+            functions = functions * group.points.scales[points, None]
         return functions @ self.coefficients[:, at[2] : at[2] + functions.shape[1]].T
 
     def simulate_level(self, level: Array, advance: Advance) -> None:
@@ -185,8 +185,8 @@ class _Run:
         table, step = self.residuals, max(1, 2**19 // self.options.realisations)
         means = []
         for group, at in self.nodes.each():
-            means += [self.estimates[at[2] + columns[0]] for columns in group.sites.basis.columns]
-            for first in range(0, group.sites.offsets[-1], step):
+            means += [self.estimates[at[2] + columns[0]] for columns in group.points.basis.columns]
+            for first in range(0, group.points.offsets[-1], step):
                 trend = self._trend(group, at, slice(first, first + step))
                 block = table[at[1] + first :][: len(trend)]
                 block += trend

@@ -131,8 +131,8 @@ def _best_terms(target: _Target) -> tuple[Term, ...]:
         bounds = [target.fit(terms(family, x), constrained=False)[0] for x in grid]
         lowest, best = np.inf, 0
         for k in np.argsort(bounds):  # the free fit is quick, and no worse than the legal one
-            if bounds[k] < lowest and (found := target.fit(terms(family, grid[k]))[0]) < lowest:
-                lowest, best = found, int(k)
+            if bounds[k] < lowest and (misfit := target.fit(terms(family, grid[k]))[0]) < lowest:
+                lowest, best = misfit, int(k)
         around = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
         refined = minimize_scalar(
             lambda x: target.fit(terms(family, x))[0],
@@ -144,7 +144,7 @@ def _best_terms(target: _Target) -> tuple[Term, ...]:
             family, refined.x if refined.fun < lowest else grid[best]
         )
 
-    return min(map(best_of, FAMILIES), key=lambda found: round(found[0], 12))[1]
+    return min(map(best_of, FAMILIES), key=lambda misfit: round(misfit[0], 12))[1]
 
 
 class _Target:

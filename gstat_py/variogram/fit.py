@@ -162,7 +162,7 @@ class _Search:
         exponent = np.array([self.model.terms[k].shape == "Pow" for k in self.ranged])
         highest = np.where(exponent, 2, np.maximum(10 * _FARTHEST * self.longest, start))
         lowest = np.minimum(np.where(self.lengths, self.shortest * 1e-3, 1e-9), start / 2)
-        found = least_squares(
+        optimum = least_squares(
             lambda x: self._solve(start * np.exp(x))[1] / self.size,
             np.zeros(len(start)),
             bounds=(np.log(lowest / start), np.log(highest / start)),
@@ -173,7 +173,7 @@ class _Search:
             gtol=1e-15,
             max_nfev=iterations + 1,
         )
-        return start * np.exp(found.x), found.status > 0, found.nfev - 1
+        return start * np.exp(optimum.x), optimum.status > 0, optimum.nfev - 1
 
     def scan(self) -> Array:
         """The best of a spread of ranges, in the order of the starting ones."""

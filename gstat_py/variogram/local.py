@@ -46,13 +46,13 @@ class LocalVariogram(Predictor):
         for t, rows in enumerate(counts > 0):
             n = counts[t, rows]
             means = lengths[t, rows] / n, totals[t, rows] / n
-            found = self.fit(
+            fit = self.fit(
                 SampleVariogram("semivariogram", *means, n, bounds[rows], self.uppers[-1], None)
             )
-            if found.warning:
-                estimates.note({"fit": f"at some targets: {found.warning}"})
-            if rows.any() and not found.warning.startswith(SINGULAR):
-                for k, term in enumerate(found.model.terms[: self.width]):
+            if fit.warning:
+                estimates.note({"fit": f"at some targets: {fit.warning}"})
+            if rows.any() and not fit.warning.startswith(SINGULAR):
+                for k, term in enumerate(fit.model.terms[: self.width]):
                     estimates.predictions[t, k], estimates.variances[t, k] = term.sill, term.range
         return estimates
 

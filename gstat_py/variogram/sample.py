@@ -129,18 +129,18 @@ def sample_variogram(
     first: Residuals, second: Residuals | None, options: SampleOptions, runner: Runner
 ) -> SampleVariogram:
     """Of one variable, or the cross kind of two."""
-    found, uppers = _Pairs(first, second, options), options.upper_bounds(first.diagonal)
+    paired, uppers = _Pairs(first, second, options), options.upper_bounds(first.diagonal)
     cutoff, width = options.reach(first.diagonal)
     edges = np.concatenate([[-0.5, 0], uppers * _INCLUSIVE])  # pairs at 0 get a row of their own
     shape = (len(edges) - 1, 3, LANES)
-    sums = found.total(pairs.sum_by_interval, edges, shape, cutoff, runner).sum(axis=2)
-    if found.kind == "cross variogram":
+    sums = paired.total(pairs.sum_by_interval, edges, shape, cutoff, runner).sum(axis=2)
+    if paired.kind == "cross variogram":
         sums *= 2
-    elif found.kind == "covariogram":
+    elif paired.kind == "covariogram":
         sums[0] += len(first), 0, first.values @ first.values
-    if found.zero_distance == 1:
+    if paired.zero_distance == 1:
         sums[1] += sums[0]
-    if found.zero_distance < 3:
+    if paired.zero_distance < 3:
         sums[0] = 0
     common: dict[str, Any] = {"cutoff": cutoff, "width": width, "direction": options.direction}
     if width == 0:
@@ -150,22 +150,22 @@ def sample_variogram(
             f"a cloud of {total:.3g} pairs",
             "lower the cutoff, or give a width above 0",
         )
-        rows = _cloud(found, cutoff, runner)
+        rows = _cloud(paired, cutoff, runner)
         return SampleVariogram(
-            found.kind, rows[:, 2], rows[:, 3], np.ones(len(rows), int), rows[:, :2], **common
+            paired.kind, rows[:, 2], rows[:, 3], np.ones(len(rows), int), rows[:, :2], **common
         )
     bounds = np.column_stack([[0, 0, *uppers[:-1]], [0, *uppers]])[sums[:, 0] > 0]
     counts, lengths, totals = sums[sums[:, 0] > 0].T
-    values = found.estimates(counts, totals)
+    values = paired.estimates(counts, totals)
     return SampleVariogram(
-        found.kind, lengths / counts, values, counts.astype(np.int64), bounds, **common
+        paired.kind, lengths / counts, values, counts.astype(np.int64), bounds, **common
     )
 
 
-def _cloud(found: _Pairs, cutoff: float, runner: Runner) -> Array:
+def _cloud(paired: _Pairs, cutoff: float, runner: Runner) -> Array:
     """Rows of j, i, h and the value, ordered by i and then j."""
-    n, m = len(found.first), len(found.second)
-    pairing = found.pairing(np.arange(n), np.arange(m), False, found.options.direction)
+    n, m = len(paired.first), len(paired.second)
+    pairing = paired.pairing(np.arange(n), np.arange(m), False, paired.options.direction)
     step = max(1, 2**18 // (m + LANES))
 
     def task(first: int) -> Array:
@@ -173,14 +173,14 @@ def _cloud(found: _Pairs, cutoff: float, runner: Runner) -> Array:
         pairs.list_pairs(pairing, first, out)
         h = out[:, 0, :m]
         row, j = np.nonzero(
-            ((h > 0) if found.zero_distance == 2 else (h >= 0)) & (h <= cutoff * _INCLUSIVE)
+            ((h > 0) if paired.zero_distance == 2 else (h >= 0)) & (h <= cutoff * _INCLUSIVE)
         )
         i = row + first
         wanted = {"semivariogram": j < i, "covariogram": j <= i, "cross variogram": j != i}
         listed = np.column_stack(
-            [j + 1, i + 1, h[row, j], out[row, 1, j] / (2 if found.robust else 1)]
+            [j + 1, i + 1, h[row, j], out[row, 1, j] / (2 if paired.robust else 1)]
         )
-        return listed[wanted.get(found.kind, slice(None))]
+        return listed[wanted.get(paired.kind, slice(None))]
 
     return np.concatenate([np.zeros((0, 4)), *in_order(task, range(0, n, step), runner.threads)])
 
@@ -200,6 +200,6 @@ def variogram_map(
     require_memory(
         shape[0] * shape[1] * 16 * (2 * runner.threads + 4), "the variogram map", "use fewer cells"
     )
-    found = _Pairs(first, second, options)
-    sums = found.total(pairs.sum_by_cell, frame, (*shape, 2), None, runner)
-    return found.estimates(sums[..., 0], sums[..., 1]), sums[..., 0]
+    paired = _Pairs(first, second, options)
+    sums = paired.total(pairs.sum_by_cell, frame, (*shape, 2), None, runner)
+    return paired.estimates(sums[..., 0], sums[..., 1]), sums[..., 0]

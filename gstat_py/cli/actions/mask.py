@@ -18,7 +18,7 @@ from gstat_py.formats.grids.catalogue import FORMATS, for_output, write_grid
 from gstat_py.formats.grids.gdal import parse_crs
 from gstat_py.formats.grids.grid import Grid
 from gstat_py.interpreter.records import read_records
-from gstat_py.language.options import Data
+from gstat_py.language.options import DataCommand
 from gstat_py.machine import require_memory
 from gstat_py.plots.palettes import round_step
 
@@ -59,7 +59,7 @@ def grid(
     crs = None if options["crs"] is None else parse_crs(options["crs"])
     if options["crs"] is not None and crs is None:
         raise ArgumentError(f"--crs: {quoted(options['crs'])} is not known; write it as EPSG:28992")
-    data = Data(source, options["x"], options["y"])
+    data = DataCommand(source, options["x"], options["y"])
     points = read_records(data, startup_settings().missing, files).coordinates[:, :2]
     if not len(points):
         raise NotAllowedError(f"{quoted(source)}: it has no record with both coordinates")

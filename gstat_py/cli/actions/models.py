@@ -95,10 +95,10 @@ def ossfim(
         "-", (f"{spacings[i]:g} {sizes[j]:g} {e:g}\n" for (i, j), e in np.ndenumerate(errors))
     )
     if picture is not None:
-        from gstat_py.plots import figures
+        from gstat_py.plots import panels
 
-        with saving.figure_file(picture, files, figures.size_for(1, 1)) as figure:
-            figures.draw_design(figure.add_subplot(), spacings, sizes, errors, str(parsed))
+        with saving.figure_file(picture, files, panels.size_for(1, 1)) as figure:
+            panels.draw_design(figure.add_subplot(), spacings, sizes, errors, str(parsed))
 
 
 def _standard_error(model: Model, count: int, spacing: float, size: float) -> float:

@@ -45,17 +45,19 @@ class _Design:
 
 
 def _draw(count: int, shape: tuple[int, int], stream: Stream, repeats: bool = False) -> Array:
-    found: list[tuple[int, ...]] = []
+    chosen: list[tuple[int, ...]] = []
     seen: set[tuple[int, ...]] = set()
-    while len(found) < count:
+    while len(chosen) < count:
         for cell in map(
             tuple,
-            (stream.uniforms(2 * (count - len(found))).reshape(-1, 2) * shape).astype(int).tolist(),
+            (stream.uniforms(2 * (count - len(chosen))).reshape(-1, 2) * shape)
+            .astype(int)
+            .tolist(),
         ):
             if repeats or cell not in seen:
-                found.append(cell)
+                chosen.append(cell)
                 seen.add(cell)
-    return np.array(found)
+    return np.array(chosen)
 
 
 def _design(
@@ -122,7 +124,7 @@ def sample(
                 files,
             )
         else:
-            found = grid.values[at][~np.isnan(grid.values[at])]
+            known = grid.values[at][~np.isnan(grid.values[at])]
             files.write(
-                target, [f"{found.mean(dtype=float):12.6f}\n" if len(found) else f"{'NA':>12}\n"]
+                target, [f"{known.mean(dtype=float):12.6f}\n" if len(known) else f"{'NA':>12}\n"]
             )

@@ -15,7 +15,7 @@ from gstat_py.formats.text import fields
 from gstat_py.interpreter import sample_files, steps
 from gstat_py.interpreter.report.reporter import Reporter
 from gstat_py.language.job import Job
-from gstat_py.language.options import NO_INTERCEPT, Column, Data
+from gstat_py.language.options import NO_INTERCEPT, Column, DataCommand
 from gstat_py.running import Runner
 
 _SETTINGS = (
@@ -48,7 +48,7 @@ def _job(method: str, file: str, o: dict[str, Any], files: Files) -> Job:
         raise ArgumentError("-a, -b, -t, -u or -Z: they cannot be negative; write -20 as 340")
     if (o["zero_distance"] or 0) > 3:
         raise NotAllowedError("-Z: it is 0, 1, 2 or 3")
-    shared = Data(file, o["x"], o["y"], o["z"], terms=o["terms"] or ())
+    shared = DataCommand(file, o["x"], o["y"], o["z"], terms=o["terms"] or ())
     own = ("value", "variance", "missing", "log", "average", "threshold", "basis_limit")
     data = {0: replace(shared, **{name: o[name] for name in own})}
     if o["second"]:

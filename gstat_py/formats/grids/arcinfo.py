@@ -57,9 +57,9 @@ def _projection(path: Path) -> str | None:
 
 def parse_ascii(text: str, name: str, crs: str | None = None) -> Grid | None:
     """The grid, if the text is an ascii grid."""
-    if (found := _read_header(text, name)) is None:
+    if (parsed := _read_header(text, name)) is None:
         return None
-    header, end = found
+    header, end = parsed
     geometry, code = _geometry(header), _code(header)
     numbers = cells.parse_cells(text[end:], name, first_line=text.count("\n", 0, end) + 1)
     return Grid(cells.as_values(numbers, geometry, code, name), geometry, ASCII.name, code, crs)
@@ -73,11 +73,11 @@ def _find_ascii(path: Path, files: Files) -> Grid | None:
 
 def _find_float(path: Path, files: Files) -> Grid | None:
     header_path, body = cells.beside(path, ".hdr"), cells.beside(path, ".flt") or path
-    found = _read_header(cells.head_text(header_path), str(header_path))
-    if header_path is None or found is None or not os.path.isfile(body):
+    parsed = _read_header(cells.head_text(header_path), str(header_path))
+    if header_path is None or parsed is None or not os.path.isfile(body):
         return None
     files.protect(header_path)
-    header = found[0]
+    header = parsed[0]
     geometry, code, order = _geometry(header), _code(header), header.text("byteorder", "lsbfirst")
     if order.lower() not in ("lsbfirst", "msbfirst"):
         raise NotAllowedError(

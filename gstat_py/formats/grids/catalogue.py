@@ -71,8 +71,8 @@ def look_up(name: str, files: Files, find: Callable[[Path, Files], T | None]) ->
     """What `find` makes of the first file of this name; or else its text, unless that is a grid."""
     if not is_special(name):
         for path in files.candidates(name):
-            if (found := find(path, files)) is not None:
-                return found
+            if (content := find(path, files)) is not None:
+                return content
             if os.path.exists(path):
                 break
         else:
@@ -84,10 +84,10 @@ def look_up(name: str, files: Files, find: Callable[[Path, Files], T | None]) ->
 
 def read_grid(name: str, files: Files) -> Grid:
     """The grid of this name."""
-    found = look_up(name, files, find_grid)
-    if isinstance(found, Grid):
-        return found
-    if not found.strip():
+    content = look_up(name, files, find_grid)
+    if isinstance(content, Grid):
+        return content
+    if not content.strip():
         raise ReadError(f"{quoted(name)}: it is empty")
     raise ReadError(
         f"{quoted(name)}: it is not a grid in any known format, or its header is incomplete; "

@@ -32,9 +32,9 @@ class Header:
 
     def text(self, key: str, default: str | None = None) -> str:
         """An entry as it stands."""
-        if (found := self.entries.get(key, default)) is None:
+        if (entry := self.entries.get(key, default)) is None:
             raise ReadError(f"{quoted(self.name)}: its header lacks {quoted(key)}")
-        return found
+        return entry
 
     def real(self, key: str, default: float | None = None) -> float:
         """An entry that is a number."""
@@ -54,7 +54,7 @@ class Header:
 def beside(path: Path, extension: str) -> Path | None:
     """The file with this extension added, in either letter case, if there is one."""
     paths = (Path(f"{path}{spelling}") for spelling in (extension, extension.upper()))
-    return next((found for found in paths if os.path.isfile(found)), None)
+    return next((existing for existing in paths if os.path.isfile(existing)), None)
 
 
 def head_of(path: Path | None) -> bytes:

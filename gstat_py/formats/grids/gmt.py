@@ -33,11 +33,17 @@ def _find(path: Path, files: Files) -> Grid | None:
         raise ReadError(f"{quoted(str(path))}: it is not a whole netCDF file ({error})") from None
 
 
-def _read(found: Mapping[str, Any], name: str) -> Grid:
-    (columns, rows), (dx, dy) = map(int, found["dimension"][:]), map(float, found["spacing"][:])
-    z = found["z"]
+def _read(variables: Mapping[str, Any], name: str) -> Grid:
+    (columns, rows), (dx, dy) = (
+        map(int, variables["dimension"][:]),
+        map(float, variables["spacing"][:]),
+    )
+    z = variables["z"]
     margin = 0 if getattr(z, "node_offset", 0) else 0.5
-    left, top = float(found["x_range"][0]) - margin * dx, float(found["y_range"][1]) + margin * dy
+    left, top = (
+        float(variables["x_range"][0]) - margin * dx,
+        float(variables["y_range"][1]) + margin * dy,
+    )
     scale, offset = getattr(z, "scale_factor", 0) or 1, getattr(z, "add_offset", 0)
     numbers = z[:].astype(float) * scale + offset
     geometry = Geometry(rows, columns, left, top, dx, dy).checked(name)

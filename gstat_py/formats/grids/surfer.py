@@ -43,10 +43,10 @@ def parse(text: str, name: str) -> Grid | None:
 
 
 def _find(path: Path, files: Files) -> Grid | None:
-    found = cells.beside(path, ".grd")
-    if found is None or not cells.head_text(found).lstrip().startswith("DSAA"):
+    existing = cells.beside(path, ".grd")
+    if existing is None or not cells.head_text(existing).lstrip().startswith("DSAA"):
         return None
-    return parse(decode(files.read_path(found)), str(found))
+    return parse(decode(files.read_path(existing)), str(existing))
 
 
 def _lines(grid: Grid) -> Iterator[str]:

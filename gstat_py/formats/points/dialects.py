@@ -43,21 +43,21 @@ def split_table(
     for delimiter in "\t;,":
         if delimiter in sample and (rows := _delimited(texts, lines, delimiter)):
             try:
-                found = _locate(*rows, delimiter, name, names, request)
+                split = _locate(*rows, delimiter, name, names, request)
             except NotAllowedError as error:
                 if len(rows[0][-1]) > 1:
                     unknown = unknown or error
                 continue
-            if _fits(found, request, quotes='"' in sample):
-                return found
+            if _fits(split, request, quotes='"' in sample):
+                return split
     try:
-        found = _locate([fields(text) for text in texts], lines, "", name, names, request)
+        split = _locate([fields(text) for text in texts], lines, "", name, names, request)
     except GstatError as error:
         raise unknown or error from None
-    if '"' in sample and not all(_reads(row, found, request) for row in found.records):
+    if '"' in sample and not all(_reads(row, split, request) for row in split.records):
         quoted_rows = [[a or b for a, b in _QUOTED_OR_PLAIN.findall(text)] for text in texts]
         return _locate(quoted_rows, lines, "", name, names, request)
-    return found
+    return split
 
 
 def _delimited(
@@ -154,12 +154,14 @@ def _empty_columns(records: list[list[str]], header: tuple[str, ...], geoeas: bo
 def _position(column: int | str, names: Sequence[str], file: str) -> int:
     if isinstance(column, int):
         return column - 1
-    found = [k for k, name in enumerate(names) if name == column]
-    found = found or [k for k, n in enumerate(names) if n.casefold() == column.strip().casefold()]
-    if len(found) == 1:
-        return found[0]
-    if found:
-        problem = f"has {len(found)} columns of that name; give its number"
+    matches = [k for k, name in enumerate(names) if name == column]
+    matches = matches or [
+        k for k, n in enumerate(names) if n.casefold() == column.strip().casefold()
+    ]
+    if len(matches) == 1:
+        return matches[0]
+    if matches:
+        problem = f"has {len(matches)} columns of that name; give its number"
     elif names:
         problem = (
             f"has the columns {', '.join(map(quoted, names[:60]))}{did_you_mean(column, names)}"

@@ -80,24 +80,24 @@ def _system(solved: Solved) -> list[str]:
     return [
         _matrix("covariances of the neighbours", solved.matrix()),
         _matrix("their covariances with the target", solved.right_sides()),
-        _matrix("their base functions", solved.sites.functions[solved.index].T),
+        _matrix("their base functions", solved.points.functions[solved.index].T),
         _matrix("their weights", solved.weights),
     ]
 
 
 def _plot(script: WeightScript, solved: Solved, target: Array) -> str:
     """gstat lists the neighbours of a search by distance, and else in the order of the file."""
-    sites = solved.sites
+    points = solved.points
     index = solved.index
     used = []
-    for k, variable in enumerate(sites.problem.variables):
-        own = np.flatnonzero(sites.variable[index] == k)
-        searched = variable.neighbourhood.radius or sites.searchers[k].maximum is not None
-        keys = [sites.origin[index[own]]]
+    for k, variable in enumerate(points.problem.variables):
+        own = np.flatnonzero(points.variable[index] == k)
+        searched = variable.neighbourhood.radius or points.searchers[k].maximum is not None
+        keys = [points.origin[index[own]]]
         if script.classes < 2 and searched:
-            keys.append(np.linalg.norm(sites.points[index[own], :3] - target, axis=1))
+            keys.append(np.linalg.norm(points.rows[index[own], :3] - target, axis=1))
         own = own[np.lexsort(keys)]
-        used.append(Weighted(variable.name, sites.points[index[own], :3], solved.weights[:, own]))
-    chosen = sites.origin[index[sites.variable[index] == 0]]
-    unused = np.delete(sites.problem.variables[0].coordinates, chosen, axis=0)
+        used.append(Weighted(variable.name, points.rows[index[own], :3], solved.weights[:, own]))
+    chosen = points.origin[index[points.variable[index] == 0]]
+    unused = np.delete(points.problem.variables[0].coordinates, chosen, axis=0)
     return script.block(target, used, unused)

@@ -8,11 +8,11 @@ from typing import Any
 
 from gstat_py.errors import GstatError, unexpected
 from gstat_py.language.spelling import command_spelling
-from gstat_py.workbench.bench import Bench
-from gstat_py.workbench.dialogs import Ask, Choose, Dialog, Page, Quit, Request, Shell, Work
-from gstat_py.workbench.entry import ChoiceEntry, LineEntry
-from gstat_py.workbench.menu import ITEMS, KEYS
-from gstat_py.workbench.tasks import Task
+from gstat_py.screen.background import Background
+from gstat_py.screen.dialogs import Ask, Choose, Dialog, Page, Quit, Request, Shell, Work
+from gstat_py.screen.entry import ChoiceEntry, LineEntry
+from gstat_py.screen.menu import ITEMS, KEYS
+from gstat_py.screen.state import State
 
 _MOVES = {"down": 1, "j": 1, "up": -1, "k": -1}
 _ENDS = {"home": 0, "pageup": 0, "end": len(ITEMS) - 1, "pagedown": len(ITEMS) - 1}
@@ -21,16 +21,16 @@ _ACTS = {name: key.act for key in KEYS for name in key.names}
 _CANCEL = ("escape", "ctrl+c")
 
 
-class Conductor:
+class KeyHandler:
     """`wake` asks, from any thread, for a call of `resume`; `shell` runs a command."""
 
-    def __init__(self, bench: Bench, wake: Callable[[], Any], shell: Callable[[str], int]) -> None:
-        self.bench, self.wake, self.shell = bench, wake, shell
-        self.item = len(ITEMS) - 1 if bench.job.names else 0
+    def __init__(self, state: State, wake: Callable[[], Any], shell: Callable[[str], int]) -> None:
+        self.state, self.wake, self.shell = state, wake, shell
+        self.item = len(ITEMS) - 1 if state.job.names else 0
         self.message, self.is_error, self.ended = "", False, False
         self.request: Request | None = None
         self.entry: LineEntry | ChoiceEntry | None = None
-        self.task: Task | None = None
+        self.task: Background | None = None
         self._dialog: Dialog | None = None
         self._waiting: deque[str] = deque()
         self._answers: dict[str, str] = {}  # by question, kept while the last dialog went wrong
@@ -80,9 +80,9 @@ class Conductor:
 
     def _carry_out(self, key: str) -> Dialog:
         if key in _WAYS:
-            outcome = ITEMS[self.item].choose(self.bench, _WAYS[key])
+            outcome = ITEMS[self.item].choose(self.state, _WAYS[key])
         else:
-            outcome = _ACTS.get(key, _ACTS["q"])(self.bench)
+            outcome = _ACTS.get(key, _ACTS["q"])(self.state)
         return outcome if isinstance(outcome, str) else (yield from outcome)
 
     def _advance(self, answer: Any, error: Exception | None = None) -> None:
@@ -104,7 +104,7 @@ class Conductor:
         elif isinstance(request, Choose):
             self.entry = ChoiceEntry(request)
         elif isinstance(request, Work):
-            self.task = Task(request.function, self.wake)
+            self.task = Background(request.function, self.wake)
         elif isinstance(request, Shell):
             self._advance(self.shell(request.command))
         elif isinstance(request, Quit):
@@ -114,9 +114,9 @@ class Conductor:
         if self.task is not None:
             self.task.stopped = True
         self._dialog = self.request = self.entry = self.task = None
-        self.message = "; ".join(filter(None, [message, *self.bench.notes]))
+        self.message = "; ".join(filter(None, [message, *self.state.notes]))
         self.is_error = is_error
-        self.bench.notes.clear()
+        self.state.notes.clear()
 
 
 def describe(error: Exception) -> str:

@@ -17,7 +17,7 @@ from gstat_py.interpreter.inputs import load
 from gstat_py.interpreter.posing import sample_options
 from gstat_py.interpreter.report.reporter import Reporter
 from gstat_py.language.job import Job, updated
-from gstat_py.language.options import Data
+from gstat_py.language.options import DataCommand
 from gstat_py.models.model import Model
 from gstat_py.running import Progress
 from gstat_py.variogram.table import SampleOptions, SampleVariogram
@@ -64,7 +64,7 @@ class View:
         return self.pair, self.options, *(job.data[k] for k in self.pair), *models
 
 
-class Bench:
+class State:
     """Every change replaces `context` as a whole, so a refused one leaves the work as it was."""
 
     def __init__(self, context: Context) -> None:
@@ -76,7 +76,7 @@ class Bench:
         self.kind, self.pair = KINDS[0], (0, 0)
         self.fits: dict[Pair, int] = {}
         self.scripts: dict[Pair, str] = {}  # the gnuplot scripts that follow each plot
-        self.draft: tuple[str, Data] | None = None  # a data entry that could not be read
+        self.draft: tuple[str, DataCommand] | None = None  # a data entry that could not be read
         self.saved = self.job_to_save()
         self._samples: dict[tuple[Any, ...], SampleVariogram] = {}
         self._computing = threading.Lock()
@@ -100,7 +100,7 @@ class Bench:
         return self.job.with_settings(fit=self.fit)
 
     def files(self) -> Files:
-        """For one deed. No output replaces the data, but one may replace the command file."""
+        """For one command. No output replaces the data, but one may replace the command file."""
         first = self.context.files
         files = Files(first.secure, self.notes.append, lambda content: None)
         files.beside = first.beside
@@ -126,13 +126,13 @@ class Bench:
     def sample(self, view: View) -> SampleVariogram:
         """The sample variogram; this may take long."""
         with self._computing:
-            if (found := self.known_sample(view)) is None:
-                found = sample_files.sample_of(view.context, view.pair, view.covariogram)
+            if (sample := self.known_sample(view)) is None:
+                sample = sample_files.sample_of(view.context, view.pair, view.covariogram)
                 recent = list(self._samples.items())[1 - _SAMPLES_KEPT :]
-                self._samples = {**dict(recent), view.key: found}
-            return found
+                self._samples = {**dict(recent), view.key: sample}
+            return sample
 
-    def with_data(self, name: str, data: Data) -> Context:
+    def with_data(self, name: str, data: DataCommand) -> Context:
         """The context with one variable added or read anew; this may take long."""
         job, inputs, stream = self.job, self.context.inputs, self.context.study.stream
         new = load(Job((name,), {0: data}, settings=job.settings), self.files(), stream)
@@ -143,7 +143,7 @@ class Bench:
             inputs,
             records=records,
             variables=(*inputs.variables[:k], *new.variables, *inputs.variables[k + 1 :]),
-            axes=next(found.axes for found in records if found.file),
+            axes=next(table.axes for table in records if table.file),
         )
         job = replace(job, names=names, data=updated(job.data, k, data))
         require_sound_job(job, inputs, self.context.study.plan, self.context.target_kind)

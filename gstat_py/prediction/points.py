@@ -19,7 +19,7 @@ from gstat_py.prediction.selection import Selection, joined
 from gstat_py.prediction.trend import Basis
 
 
-class Sites:
+class KrigingPoints:
     """The points of a search with their covariances. One search can serve many models.
 
     With a variance function, values and base functions are held divided by `scales`, which leaves
@@ -31,7 +31,7 @@ class Sites:
         problem: Problem,
         *,
         subtract_trend: bool,
-        may_lift: bool = False,
+        may_add_constant: bool = False,
         search: Search | None = None,
     ) -> None:
         if problem.longlat and problem.support is not None:
@@ -46,8 +46,8 @@ class Sites:
         self.origin = search.origin
         self.is_node = search.is_node
         nodes = search.nodes
-        self._choose_covariances(may_lift, simulating=nodes is not None)
-        self.points = np.zeros((self.offsets[-1], 5))
+        self._choose_covariances(may_add_constant, simulating=nodes is not None)
+        self.rows = np.zeros((self.offsets[-1], 5))  # x, y, z, variance and value
         self.functions = np.zeros((self.offsets[-1], self.basis.size))
         self.exact = np.ones(self.offsets[-1], bool)  # free of measurement error
         self.scaled = any(v.variance_function != "identity" for v in problem.variables)
@@ -55,7 +55,7 @@ class Sites:
         for k in range(self.variables):
             self._fill(k, nodes[k] if nodes else None, subtract_trend)
 
-    def _choose_covariances(self, may_lift: bool, simulating: bool) -> None:
+    def _choose_covariances(self, may_add_constant: bool, simulating: bool) -> None:
         problem, support = self.problem, self.problem.support
         self.shift = np.zeros(3)
         if support is not None and len(support.weights) == 1 and not simulating:
@@ -64,7 +64,13 @@ class Sites:
         diameter = 0.0
         unbounded = not all(model.bounded for model in problem.models.values())
         whole = support is None or abs(support.weights.sum() - 1) < 1e-12
-        if may_lift and unbounded and whole and self.basis.own_intercepts and self.offsets[-1]:
+        if (
+            may_add_constant
+            and unbounded
+            and whole
+            and self.basis.own_intercepts
+            and self.offsets[-1]
+        ):
             spread = np.ptp(np.concatenate([s.embed(s.points) for s in self.searchers]), axis=0)
             diameter = 0.0 if problem.condition_limit else float(np.linalg.norm(spread))
         self.table = covariance_table(
@@ -82,7 +88,7 @@ class Sites:
     def _fill(self, k: int, nodes: Targets | None, subtract_trend: bool) -> None:
         variable, order = self.problem.variables[k], self.searchers[k].order
         own = slice(self.offsets[k], self.offsets[k + 1])
-        points, functions = self.points[own], self.basis.at_observations(k)
+        points, functions = self.rows[own], self.basis.at_observations(k)
         if nodes is not None:
             functions = np.concatenate([functions, self.basis.at_nodes(k, nodes)])
         points[:, :3], points[:, 3] = self.searchers[k].points, self.prior[k, k]
@@ -127,13 +133,13 @@ class Sites:
         return Neighbours(joined(parts, offsets).index, np.column_stack([p.counts for p in parts]))
 
     def everything(self) -> Neighbours:
-        """All sites, as the neighbours of one target."""
+        """All points, as the neighbours of one target."""
         index = np.arange(self.offsets[-1], dtype=np.int32)
         return Neighbours(index[None], np.diff(self.offsets).astype(np.int32)[None])
 
     def covariances(self, kind: int, coordinates: Array, index: Array, counts: Array) -> Array:
-        """Between points of one kind and the sites `index`, of which `counts` are of each kind."""
-        groups = np.split(self.points[index, :3], np.cumsum(counts)[:-1])
+        """Between points of one kind and the points `index`, of which `counts` are of each kind."""
+        groups = np.split(self.rows[index, :3], np.cumsum(counts)[:-1])
         blocks = [
             covariance_matrix(self.table, kind, coordinates, other, group)
             for other, group in enumerate(groups)
@@ -141,28 +147,28 @@ class Sites:
         return blocks[0] if len(blocks) == 1 else np.concatenate(blocks, axis=1)
 
     def matrix(self, index: Array, counts: Array) -> Array:
-        """C: the covariances among the sites `index`, of which `counts` are of each kind."""
-        groups = np.split(self.points[index, :3], np.cumsum(counts)[:-1])
+        """C: the covariances among the points `index`, of which `counts` are of each kind."""
+        groups = np.split(self.rows[index, :3], np.cumsum(counts)[:-1])
         matrix = np.concatenate(
             [self.covariances(kind, group, index, counts) for kind, group in enumerate(groups)]
         )
-        np.fill_diagonal(matrix, self.points[index, 3])
+        np.fill_diagonal(matrix, self.rows[index, 3])
         return matrix
 
     @cached_property
-    def twins(self) -> Array:
-        """For each site, a number that it shares with those that have the same equation."""
+    def equation_numbers(self) -> Array:
+        """For each point, a number that it shares with those that have the same equation."""
         apart = np.where(self.exact, -1, np.arange(len(self.exact)))
         kinds = self.variable + self.variables * (self.is_node & self.nodes_differ)
-        return site_numbers(np.column_stack([self.points[:, :3], kinds, apart]))
+        return site_numbers(np.column_stack([self.rows[:, :3], kinds, apart]))
 
     def repeated(self, selection: Selection) -> Array:
-        """(T,): whether a selection holds two sites with the same equation."""
-        ranked = np.sort(selection.take(self.twins), axis=1)
+        """(T,): whether a selection holds two points with the same equation."""
+        ranked = np.sort(selection.take(self.equation_numbers), axis=1)
         return (ranked[:, 1:] == ranked[:, :-1]).any(axis=1)
 
-    def place_of(self, site: int) -> str:
-        """Where a site came from."""
-        if self.is_node[site]:
+    def place_of(self, point: int) -> str:
+        """Where a point came from."""
+        if self.is_node[point]:
             return "a simulated node"
-        return self.problem.variables[self.variable[site]].place_of(self.origin[site])
+        return self.problem.variables[self.variable[point]].place_of(self.origin[point])

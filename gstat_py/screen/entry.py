@@ -9,7 +9,7 @@ from __future__ import annotations
 from rich.text import Text
 
 from gstat_py.errors import printable
-from gstat_py.workbench.dialogs import Ask, Choose
+from gstat_py.screen.dialogs import Ask, Choose
 
 
 class LineEntry:

@@ -14,17 +14,13 @@ from gstat_py.formats.points.catalogue import find_points
 from gstat_py.interpreter import sample_files
 from gstat_py.interpreter.modelling import fit_of
 from gstat_py.language.job import Job
-from gstat_py.language.options import Data
+from gstat_py.language.options import DataCommand
 from gstat_py.language.spelling import command_spelling
 from gstat_py.language.writer import job_text, string
 from gstat_py.messages import Message
-from gstat_py.plots import figures, latex, saving
+from gstat_py.plots import latex, panels, saving
 from gstat_py.running import Progress
-from gstat_py.variogram.fit import Fit
-from gstat_py.variogram.table import SampleVariogram
-from gstat_py.version import VERSION
-from gstat_py.workbench.bench import Bench, View
-from gstat_py.workbench.dialogs import (
+from gstat_py.screen.dialogs import (
     Ask,
     Dialog,
     Page,
@@ -35,6 +31,10 @@ from gstat_py.workbench.dialogs import (
     confirm,
     require_data,
 )
+from gstat_py.screen.state import State, View
+from gstat_py.variogram.fit import Fit
+from gstat_py.variogram.table import SampleVariogram
+from gstat_py.version import VERSION
 
 Writer = Callable[[View, SampleVariogram, str, Files], None]
 _LONGEST_PAGE = 2**20
@@ -53,89 +53,89 @@ def _picture(view: View, sample: SampleVariogram, name: str, files: Files) -> No
     if name.lower().endswith(".tex"):
         files.write(name, latex.variogram_picture(sample, view.model, view.title, style))
         return
-    with saving.figure_file(name, files, figures.size_for(1, 1)) as figure:
-        figures.draw_variogram(figure.add_subplot(), sample, view.model, view.title, style)
+    with saving.figure_file(name, files, panels.size_for(1, 1)) as figure:
+        panels.draw_variogram(figure.add_subplot(), sample, view.model, view.title, style)
 
 
-def _sample(bench: Bench) -> Steps[SampleVariogram]:
-    require_data(bench)
-    return (yield Work("pairing", lambda progress: bench.sample(bench.view().watched(progress))))
+def _sample(state: State) -> Steps[SampleVariogram]:
+    require_data(state)
+    return (yield Work("pairing", lambda progress: state.sample(state.view().watched(progress))))
 
 
-def _write(bench: Bench, writer: Writer, name: str) -> Dialog:
-    sample, view = (yield from _sample(bench)), bench.view()
+def _write(state: State, writer: Writer, name: str) -> Dialog:
+    sample, view = (yield from _sample(state)), state.view()
 
     def write(progress: Progress) -> None:
-        with bench.files() as files:
+        with state.files() as files:
             writer(view, sample, name, files)
 
     yield Work("saving", write, writes=True)
     return f"written: {name}"
 
 
-def show_plot(bench: Bench) -> Dialog:
+def show_plot(state: State) -> Dialog:
     """Compute and fit, and bring the files that follow the plot up to date."""
-    sample, pair, message = (yield from _sample(bench)), bench.pair, ""
-    if bench.fit and pair in bench.job.models:
-        context = bench.view().context
+    sample, pair, message = (yield from _sample(state)), state.pair, ""
+    if state.fit and pair in state.job.models:
+        context = state.view().context
         fit: Fit = yield Work("fitting", lambda progress: fit_of(context, pair, sample))
-        bench.job = bench.job.with_variogram(pair, model=fit.model)
+        state.job = state.job.with_variogram(pair, model=fit.model)
         warning = Message(fit.warning).spelt(command_spelling)
-        message = warning or f"fitted: {fit.model.text(bench.job.settings.real)}"
-    estimates = sample_files.file_of(bench.job, pair)
-    if estimates is not None and not sample_files.is_read(bench.job, pair):
-        yield from _write(bench, _estimates, estimates)
-    if script := bench.scripts.get(pair, bench.job.settings.plot_file):
-        yield from _write(bench, _script, script)
+        message = warning or f"fitted: {fit.model.text(state.job.settings.real)}"
+    estimates = sample_files.file_of(state.job, pair)
+    if estimates is not None and not sample_files.is_read(state.job, pair):
+        yield from _write(state, _estimates, estimates)
+    if script := state.scripts.get(pair, state.job.settings.plot_file):
+        yield from _write(state, _script, script)
     return message or f"{sample.counts.sum():.0f} pairs"
 
 
-def _ask_name(bench: Bench, what: str, extension: str, known: str | None = None) -> Steps[str]:
-    require_data(bench)
-    stem = bench.job.pair_name(bench.pair).replace(",", "_").replace("/", "_")
+def _ask_name(state: State, what: str, extension: str, known: str | None = None) -> Steps[str]:
+    require_data(state)
+    stem = state.job.pair_name(state.pair).replace(",", "_").replace("/", "_")
     while True:
         name = os.path.expanduser((yield Ask(f"save the {what} as", known or stem + extension)))
         if name == "-":
             raise NotAllowedError("'-': the screen is in the way; name a file")
-        bench.files().claim(name)
+        state.files().claim(name)
         if is_special(name) or not os.path.exists(name):
             return name
         if (yield from confirm(f"{quoted(name)} exists; overwrite it", False)):
             return name
 
 
-def save_estimates(bench: Bench) -> Dialog:
+def save_estimates(state: State) -> Dialog:
     """Now and at each later plot."""
     name = yield from _ask_name(
-        bench, "estimates", ".est", sample_files.file_of(bench.job, bench.pair)
+        state, "estimates", ".est", sample_files.file_of(state.job, state.pair)
     )
     string(name)  # it goes into the command file
-    message = yield from _write(bench, _estimates, name)
-    bench.job = bench.job.with_variogram(bench.pair, files=(name,))
+    message = yield from _write(state, _estimates, name)
+    state.job = state.job.with_variogram(state.pair, files=(name,))
     return message
 
 
-def save_script(bench: Bench) -> Dialog:
+def save_script(state: State) -> Dialog:
     """Now and at each later plot."""
-    name = yield from _ask_name(bench, "gnuplot script", ".gnu", bench.scripts.get(bench.pair))
-    message = yield from _write(bench, _script, name)
-    bench.scripts[bench.pair] = name
+    name = yield from _ask_name(state, "gnuplot script", ".gnu", state.scripts.get(state.pair))
+    message = yield from _write(state, _script, name)
+    state.scripts[state.pair] = name
     return message
 
 
-def save_picture(bench: Bench, extension: str) -> Dialog:
+def save_picture(state: State, extension: str) -> Dialog:
     """The name that is typed decides the type."""
-    name = yield from _ask_name(bench, "plot", extension)
-    return (yield from _write(bench, _picture, name))
+    name = yield from _ask_name(state, "plot", extension)
+    return (yield from _write(state, _picture, name))
 
 
-def save_commands(bench: Bench) -> Dialog:
+def save_commands(state: State) -> Dialog:
     """A command file that resumes the work."""
-    name, job = (yield from _ask_name(bench, "command file", ".cmd")), bench.job_to_save()
+    name, job = (yield from _ask_name(state, "command file", ".cmd")), state.job_to_save()
     comments = ("", f"Saved from the variogram screen of gstat-py {VERSION}", time.asctime(), "")
-    with bench.files() as files:
+    with state.files() as files:
         files.write(name, [job_text(_with_found_names(job, files), comments)])
-    bench.saved = job
+    state.saved = job
     return f"written: {name}"
 
 
@@ -148,7 +148,7 @@ def _with_found_names(job: Job, files: Files) -> Job:
                 return name if path == Path(name) else str(path)
         return name
 
-    def moved(data: Data) -> Data:
+    def moved(data: DataCommand) -> DataCommand:
         return replace(data, file=data.file and found(data.file))
 
     job = replace(
@@ -166,34 +166,34 @@ def _with_found_names(job: Job, files: Files) -> Job:
     return job
 
 
-def show_file(bench: Bench) -> Dialog:
+def show_file(state: State) -> Dialog:
     """A file, or else the estimates."""
     name = yield Ask("file to show (Return for the estimates)")
     if name == "-":
         raise NotAllowedError("'-': the keyboard is no file")
     if name:
-        text = yield Work("reading", lambda progress: bench.files().read_text(name))
+        text = yield Work("reading", lambda progress: state.files().read_text(name))
     else:
-        sample, text = (yield from _sample(bench)), ""
-        for part in sample_files.sample_text(bench.context, bench.pair, sample):
+        sample, text = (yield from _sample(state)), ""
+        for part in sample_files.sample_text(state.context, state.pair, sample):
             if len(text := text + part) > _LONGEST_PAGE:
                 break
     yield Page(text[:_LONGEST_PAGE])
     return "only the start was shown" if len(text) > _LONGEST_PAGE else ""
 
 
-def run_shell(bench: Bench) -> Dialog:
+def run_shell(state: State) -> Dialog:
     """A command of the user's."""
     if not (command := (yield Ask("shell command"))):
         return ""
-    bench.files().allow_shell(command)
+    state.files().allow_shell(command)
     return f"the command ended with status {(yield Shell(command))}"
 
 
-def leave(bench: Bench) -> Dialog:
+def leave(state: State) -> Dialog:
     """Offer to save any changes, and quit."""
-    changed = bench.job.names and bench.job_to_save() != bench.saved
+    changed = state.job.names and state.job_to_save() != state.saved
     if changed and (yield from confirm("save the command file first", True)):
-        yield from save_commands(bench)
+        yield from save_commands(state)
     yield Quit()
     return ""

@@ -12,16 +12,14 @@ from gstat_py.formats.text import INTEGER
 from gstat_py.interpreter import sample_files
 from gstat_py.interpreter.modelling import find_models
 from gstat_py.interpreter.posing import sample_options
-from gstat_py.language.options import Data
+from gstat_py.language.options import DataCommand
 from gstat_py.language.parser import is_identifier
 from gstat_py.language.values import parse_model
 from gstat_py.language.writer import exact, string
 from gstat_py.models.model import Model, Term
 from gstat_py.models.shapes import SHAPES
 from gstat_py.running import Progress
-from gstat_py.variogram.residuals import diagonal_of
-from gstat_py.workbench.bench import KINDS, Bench
-from gstat_py.workbench.dialogs import (
+from gstat_py.screen.dialogs import (
     Ask,
     Choose,
     Dialog,
@@ -31,6 +29,8 @@ from gstat_py.workbench.dialogs import (
     confirm,
     require_data,
 )
+from gstat_py.screen.state import KINDS, State
+from gstat_py.variogram.residuals import diagonal_of
 
 T = TypeVar("T")
 
@@ -52,10 +52,10 @@ def _next(items: Sequence[T], current: T, step: int) -> T:
     return items[(items.index(current) + step) % len(items)]
 
 
-def enter_data(bench: Bench) -> Dialog:
+def enter_data(state: State) -> Dialog:
     """Add a variable, or change one; its other options stay."""
-    job, draft = bench.job, bench.draft
-    current = job.names[bench.pair[0]] if job.names else ""
+    job, draft = state.job, state.draft
+    current = job.names[state.pair[0]] if job.names else ""
     name = yield Ask("identifier", draft[0] if draft else current)
     if not is_identifier(name):
         raise NotAllowedError(f"identifier {quoted(name)}: give one word that starts with a letter")
@@ -64,23 +64,23 @@ def enter_data(bench: Bench) -> Dialog:
     elif name in job.names:
         data = job.data[job.names.index(name)]
     else:
-        like = job.data[bench.pair[0]] if job.names else Data(x=1, y=2, value=3)
-        data = Data(like.file, like.x, like.y, like.z, like.value)
-    data = replace(data, **(yield from _data_fields(bench, data)), dummy=False, places={})
-    bench.draft = name, data
-    context = yield Work("reading", lambda progress: bench.with_data(name, data))
-    bench.adopt(context, name)
-    records = context.inputs.records[bench.pair[0]]
+        like = job.data[state.pair[0]] if job.names else DataCommand(x=1, y=2, value=3)
+        data = DataCommand(like.file, like.x, like.y, like.z, like.value)
+    data = replace(data, **(yield from _data_fields(state, data)), dummy=False, places={})
+    state.draft = name, data
+    context = yield Work("reading", lambda progress: state.with_data(name, data))
+    state.adopt(context, name)
+    records = context.inputs.records[state.pair[0]]
     moments = ", mean {:g}, standard deviation {:g}".format(*records.moments or (0, 0))
     return f"{name}: {len(records)} values of {records.label}" + moments * bool(len(records))
 
 
-def _data_fields(bench: Bench, data: Data) -> Steps[dict[str, Any]]:
+def _data_fields(state: State, data: DataCommand) -> Steps[dict[str, Any]]:
     fields: dict[str, Any] = {"file": _unquoted((yield Ask("file", data.file or "")))}
     string(fields["file"])  # a name that cannot be saved is better refused now
     if fields["file"] == "-" or (is_special(fields["file"]) and fields["file"][0] != "|"):
         raise NotAllowedError(f"file {quoted(fields['file'])}: it cannot be read here")
-    for field in ("x", "y", *(["z"] if 2 in bench.context.inputs.axes else []), "value"):
+    for field in ("x", "y", *(["z"] if 2 in state.context.inputs.axes else []), "value"):
         answer = yield Ask(f"{field} column (number or name)", str(getattr(data, field)))
         fields[field] = int(answer) if INTEGER.fullmatch(answer) else _unquoted(answer)
         if isinstance(fields[field], int) and not 0 <= fields[field] < 2**31:
@@ -94,52 +94,52 @@ def _unquoted(text: str) -> str:
     return text[1:-1] if len(text) > 2 and text[0] == text[-1] and text[0] in "'\"" else text
 
 
-def choose_variable(bench: Bench, step: int) -> str:
+def choose_variable(state: State, step: int) -> str:
     """Bring the next variable or pair into view."""
-    require_data(bench)
-    bench.pair = _next(bench.pairs(), bench.pair, step)
+    require_data(state)
+    state.pair = _next(state.pairs(), state.pair, step)
     return ""
 
 
-def choose_kind(bench: Bench, step: int) -> str:
+def choose_kind(state: State, step: int) -> str:
     """Go to the next kind, staying with the first variable in view."""
-    require_data(bench)
-    bench.kind = _next(KINDS if len(bench.job.names) > 1 else KINDS[::2], bench.kind, step)
-    bench.pair = next(pair for pair in bench.pairs() if bench.pair[0] in pair)
+    require_data(state)
+    state.kind = _next(KINDS if len(state.job.names) > 1 else KINDS[::2], state.kind, step)
+    state.pair = next(pair for pair in state.pairs() if state.pair[0] in pair)
     return ""
 
 
-def reach_of(bench: Bench) -> tuple[float, float | None]:
+def reach_of(state: State) -> tuple[float, float | None]:
     """The cutoff and the width in force."""
-    view = bench.view()
+    view = state.view()
     if (
-        sample_files.is_read(bench.job, bench.pair)
-        and (sample := bench.known_sample(view)) is not None
+        sample_files.is_read(state.job, state.pair)
+        and (sample := state.known_sample(view)) is not None
     ):
         return sample.cutoff, sample.width
-    points = view.context.inputs.variables[bench.pair[0]].coordinates
-    return view.options.reach(diagonal_of(points, bool(bench.job.settings.longlat)))
+    points = view.context.inputs.variables[state.pair[0]].coordinates
+    return view.options.reach(diagonal_of(points, bool(state.job.settings.longlat)))
 
 
-def enter_intervals(bench: Bench) -> Dialog:
+def enter_intervals(state: State) -> Dialog:
     """The cutoff and the width."""
-    require_data(bench)
-    if bench.job.bounds:
+    require_data(state)
+    if state.job.bounds:
         raise NotAllowedError("cutoff, width: the command file has `bounds`, which override them")
-    settings = bench.job.settings
-    cutoff = yield from ask_real("cutoff", reach_of(bench)[0])
+    settings = state.job.settings
+    cutoff = yield from ask_real("cutoff", reach_of(state)[0])
     if not cutoff:
         raise NotAllowedError("cutoff: it must be above 0")
     proposed = cutoff / settings.intervals if settings.width is None else settings.width
     width = yield from ask_real("width (0 for the cloud)", min(proposed, cutoff), cutoff)
     follows = settings.width is None and width == proposed
-    job = bench.job.with_settings(cutoff=cutoff, width=None if follows else width)
+    job = state.job.with_settings(cutoff=cutoff, width=None if follows else width)
     sample_options(job, False).upper_bounds(0)  # refuses too many intervals
-    bench.job = job
+    state.job = job
     return ""
 
 
-def enter_direction(bench: Bench) -> Dialog:
+def enter_direction(state: State) -> Dialog:
     """Angles and their tolerances."""
     questions = [
         ("azimuth", "alpha (clockwise from north)", 360),
@@ -148,35 +148,35 @@ def enter_direction(bench: Bench) -> Dialog:
         ("vertical_tolerance", "tol_ver (90 or more takes all)", 180),
     ]
     changes = {}
-    for field, question, highest in questions[: 4 if 2 in bench.context.inputs.axes else 2]:
-        changes[field] = yield from ask_real(question, getattr(bench.job.settings, field), highest)
-    bench.job = bench.job.with_settings(**changes)
+    for field, question, highest in questions[: 4 if 2 in state.context.inputs.axes else 2]:
+        changes[field] = yield from ask_real(question, getattr(state.job.settings, field), highest)
+    state.job = state.job.with_settings(**changes)
     return ""
 
 
-def enter_model(bench: Bench) -> Dialog:
+def enter_model(state: State) -> Dialog:
     """In gstat's notation, term by term, or found by `auto`."""
-    require_data(bench)
-    model, pair = bench.job.models.get(bench.pair), bench.pair
+    require_data(state)
+    model, pair = state.job.models.get(state.pair), state.pair
     text = yield Ask("model (or auto; Return for steps)", recall=model.text(exact) if model else "")
 
     def automatic(progress: Progress) -> Model:
-        context = bench.view().watched(progress).context
+        context = state.view().watched(progress).context
         job = context.job.with_variogram(pair, model=None, automatic=True)
         return find_models(context.with_job(job)).job.models[pair]
 
     if text.rstrip("; ") == "auto":
         model = yield Work("fitting", automatic)
     else:
-        model = parse_model(text) if text else (yield from _term_by_term(bench, model))
-    bench.job = bench.job.with_variogram(pair, model=model)
+        model = parse_model(text) if text else (yield from _term_by_term(state, model))
+    state.job = state.job.with_variogram(pair, model=model)
     return ""
 
 
-def _term_by_term(bench: Bench, model: Model | None) -> Steps[Model | None]:
-    values = bench.context.inputs.variables[bench.pair[0]].values
+def _term_by_term(state: State, model: Model | None) -> Steps[Model | None]:
+    values = state.context.inputs.variables[state.pair[0]].values
     variance = float(values.var()) if len(values) > 1 else 1.0
-    usual = Term(variance, "Sph", (reach_of(bench)[0] or 2) / 2)
+    usual = Term(variance, "Sph", (reach_of(state)[0] or 2) / 2)
     waiting = list(model.terms if model else (Term(0, "Nug"), usual))
     terms: list[Term] = []
     while waiting:
@@ -204,36 +204,36 @@ def _one_term(title: str, term: Term, usual_range: float) -> Steps[tuple[Term, .
     return parse_model(f"{sill} {shape}({','.join(arguments)})").terms
 
 
-def _model_of(bench: Bench) -> Model:
-    if bench.pair not in bench.job.models:
+def _model_of(state: State) -> Model:
+    if state.pair not in state.job.models:
         raise NotSetError("variogram model: enter one first")
-    return bench.job.models[bench.pair]
+    return state.job.models[state.pair]
 
 
-def choose_fit(bench: Bench, step: int) -> str:
+def choose_fit(state: State, step: int) -> str:
     """Go to the next fit method."""
-    _model_of(bench)
-    bench.fits[bench.pair] = (bench.fit + step) % len(FIT_METHODS)
-    return "Tab fits the model" if bench.fit else ""
+    _model_of(state)
+    state.fits[state.pair] = (state.fit + step) % len(FIT_METHODS)
+    return "Tab fits the model" if state.fit else ""
 
 
-def toggle_ranges(bench: Bench) -> str:
+def toggle_ranges(state: State) -> str:
     """Fix all ranges, or free them if all are fixed."""
-    terms = _model_of(bench).terms
+    terms = _model_of(state).terms
     fixed = not all(term.fixed_range for term in terms if term.range)
     model = Model(tuple(replace(t, fixed_range=fixed and bool(t.range)) for t in terms))
-    bench.job = bench.job.with_variogram(bench.pair, model=model)
+    state.job = state.job.with_variogram(state.pair, model=model)
     return f"the ranges are {'fixed' if fixed else 'free'}"
 
 
-def toggle_numbers(bench: Bench) -> str:
+def toggle_numbers(state: State) -> str:
     """Pair counts on or off."""
-    bench.job = bench.job.with_settings(numbers=int(not bench.job.settings.numbers))
-    return f"pair counts are {'on' if bench.job.settings.numbers else 'off'}"
+    state.job = state.job.with_settings(numbers=int(not state.job.settings.numbers))
+    return f"pair counts are {'on' if state.job.settings.numbers else 'off'}"
 
 
-def cycle_zero_distance(bench: Bench) -> str:
+def cycle_zero_distance(state: State) -> str:
     """Go to the next way with pairs at distance 0."""
-    choice = bench.job.settings.zero_distance % 3
-    bench.job = bench.job.with_settings(zero_distance=choice + 1)
+    choice = state.job.settings.zero_distance % 3
+    state.job = state.job.with_settings(zero_distance=choice + 1)
     return f"zero_dist = {choice + 1}: pairs at distance 0 {_ZERO_DISTANCE[choice]}"

@@ -11,25 +11,25 @@ from textual.widget import Widget
 
 from gstat_py.errors import printable
 from gstat_py.interpreter.sample_files import plot_style
-from gstat_py.workbench.chart import chart
-from gstat_py.workbench.conductor import Conductor, describe
-from gstat_py.workbench.menu import ITEMS
-from gstat_py.workbench.tasks import Task
+from gstat_py.screen.background import Background
+from gstat_py.screen.keys import KeyHandler, describe
+from gstat_py.screen.menu import ITEMS
+from gstat_py.screen.plot import text_plot
 
 
 class Menu(Widget):
     """The items, each with its value below it."""
 
-    def __init__(self, conductor: Conductor) -> None:
+    def __init__(self, key_handler: KeyHandler) -> None:
         super().__init__()
-        self.conductor = conductor
+        self.key_handler = key_handler
 
     def _lines(self) -> list[tuple[int, Text]]:
-        bench, lines = self.conductor.bench, []
+        state, lines = self.key_handler.state, []
         for k, item in enumerate(ITEMS):
-            current = k == self.conductor.item
+            current = k == self.key_handler.item
             lines.append((k, Text(f"{'>' if current else ' '} {item.title}", "reverse" * current)))
-            value = printable(item.value(bench)) if bench.job.names else ""
+            value = printable(item.value(state)) if state.job.names else ""
             # A model breaks between its terms.
             joined = value.replace(" ", "\xa0").replace("\xa0+\xa0", " +\xa0")
             width, joined = max(self.size.width - 5, 8), joined.replace("\xa0-\xa0", " -\xa0")
@@ -42,39 +42,41 @@ class Menu(Widget):
 
     def on_click(self, event: Click) -> None:
         for item, _ in self._lines()[event.y : event.y + 1]:
-            self.conductor.click(item)
-            self.conductor.wake()
+            self.key_handler.click(item)
+            self.key_handler.wake()
 
 
 class Plot(Widget):
     """The variogram in view. A sample variogram that is not known yet is computed meanwhile."""
 
-    def __init__(self, conductor: Conductor) -> None:
+    def __init__(self, key_handler: KeyHandler) -> None:
         super().__init__()
-        self.bench, self.wake = conductor.bench, conductor.wake
-        self.preview: Task | None = None
+        self.state, self.wake = key_handler.state, key_handler.wake
+        self.preview: Background | None = None
         self._previewed: Any = None
 
     def follow(self) -> None:
         """Start on the sample variogram in view, and give up on any other."""
-        bench = self.bench
-        if not bench.job.names or bench.known_sample(view := bench.view()) is not None:
+        state = self.state
+        if not state.job.names or state.known_sample(view := state.view()) is not None:
             self._previewed = None
         elif view.key != self._previewed:
             if self.preview is not None:
                 self.preview.stopped = True
             self._previewed = view.key
-            self.preview = Task(lambda progress: bench.sample(view.watched(progress)), self.wake)
+            self.preview = Background(
+                lambda progress: state.sample(view.watched(progress)), self.wake
+            )
         self.refresh()
 
     def render(self) -> Text:
-        if not self.bench.job.names:
+        if not self.state.job.names:
             return Text("\nThere are no data yet. Return asks for them.")
-        view = self.bench.view()
-        if (sample := self.bench.known_sample(view)) is None:
+        view = self.state.view()
+        if (sample := self.state.known_sample(view)) is None:
             if self.preview is not None and self.preview.error is not None:
                 return Text("\n" + printable(describe(self.preview.error)), "red")
             return Text(f"\ncomputing: {self.preview.share if self.preview else 0:.0%}")
         if not len(sample):
             return Text("\nThere are no pairs; raise the cutoff or the tolerance.")
-        return chart(sample, view.model, plot_style(self.bench.job.settings), *self.size)
+        return text_plot(sample, view.model, plot_style(self.state.job.settings), *self.size)

@@ -10,7 +10,7 @@ from gstat_py.errors import NotAllowedError, NotSetError
 from gstat_py.formats.text import read_real
 from gstat_py.language.writer import exact
 from gstat_py.running import Progress
-from gstat_py.workbench.bench import Bench
+from gstat_py.screen.state import State
 
 T = TypeVar("T")
 
@@ -82,7 +82,7 @@ def ask_real(question: str, default: float, highest: float = float("inf")) -> St
     return value
 
 
-def require_data(bench: Bench) -> None:
+def require_data(state: State) -> None:
     """Refuse what has no meaning without a variable."""
-    if not bench.job.names:
+    if not state.job.names:
         raise NotSetError("data: choose `enter/modify data` first")

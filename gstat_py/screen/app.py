@@ -14,11 +14,11 @@ from textual.widgets import Static
 
 from gstat_py.errors import printable
 from gstat_py.interpreter.context import Context
+from gstat_py.screen.dialogs import Page, Work
+from gstat_py.screen.keys import KeyHandler
+from gstat_py.screen.state import State
+from gstat_py.screen.widgets import Menu, Plot
 from gstat_py.version import VERSION
-from gstat_py.workbench.bench import Bench
-from gstat_py.workbench.conductor import Conductor
-from gstat_py.workbench.dialogs import Page, Work
-from gstat_py.workbench.widgets import Menu, Plot
 
 _HINT = "H keys   ? this item   Tab fit   c save   q quit"
 
@@ -41,12 +41,14 @@ class VariogramScreen(App[None]):
 
     def __init__(self, context: Context) -> None:
         super().__init__()
-        self.conductor = Conductor(Bench(context), lambda: self.post_message(Woken()), self._shell)
+        self.key_handler = KeyHandler(
+            State(context), lambda: self.post_message(Woken()), self._shell
+        )
         self._top = 0  # the first line of a page that is shown
 
     def compose(self) -> ComposeResult:
         yield Static(f"gstat-py {VERSION}: variogram modelling", id="title")
-        yield Horizontal(Menu(self.conductor), Plot(self.conductor))
+        yield Horizontal(Menu(self.key_handler), Plot(self.key_handler))
         yield from (Static(id=name) for name in ("page", "command", "message"))
 
     def on_mount(self) -> None:
@@ -54,7 +56,7 @@ class VariogramScreen(App[None]):
         self._show()
 
     def on_woken(self) -> None:
-        self.conductor.resume()
+        self.key_handler.resume()
         self._show()
 
     def on_key(self, event: events.Key) -> None:
@@ -62,26 +64,26 @@ class VariogramScreen(App[None]):
         event.stop()
         key = event.character if event.is_printable and event.key != "space" else event.key
         key = {"ctrl+j": "enter", "ctrl+q": "ctrl+c"}.get(key or "", key or "")
-        if key == "ctrl+l" or (key in ("r", "R") and self.conductor.request is None):
+        if key == "ctrl+l" or (key in ("r", "R") and self.key_handler.request is None):
             self.refresh(layout=True)
         elif not self._scroll(key):
             self._top = 0
-            self.conductor.press(key)
+            self.key_handler.press(key)
         self._show()
 
     def on_paste(self, event: events.Paste) -> None:
         for character in " ".join(event.text.split()):
-            if self.conductor.entry is not None and character.isprintable():
-                self.conductor.entry.press(character)
+            if self.key_handler.entry is not None and character.isprintable():
+                self.key_handler.entry.press(character)
         self._show()
 
     async def action_quit(self) -> None:
         """Textual's own key for this makes the offer to save too."""
-        self.conductor.press("ctrl+c")
+        self.key_handler.press("ctrl+c")
         self._show()
 
     def _scroll(self, key: str) -> bool:
-        if not isinstance(page := self.conductor.request, Page):
+        if not isinstance(page := self.key_handler.request, Page):
             return False
         height = max(self.query_one("#page").size.height, 1)
         last = max(len(page.text.splitlines()) - height, 0)
@@ -100,13 +102,13 @@ class VariogramScreen(App[None]):
         return subprocess.run(command, shell=True, check=False, capture_output=True).returncode
 
     def _show_progress(self) -> None:
-        tasks = [self.conductor.task, *(plot.preview for plot in self.query(Plot))]
+        tasks = [self.key_handler.task, *(plot.preview for plot in self.query(Plot))]
         if any(task is not None and not task.done for task in tasks):
             self._show()
 
     def _show(self) -> None:
-        conductor, request = self.conductor, self.conductor.request
-        if conductor.ended or not self.query(Menu):
+        key_handler, request = self.key_handler, self.key_handler.request
+        if key_handler.ended or not self.query(Menu):
             self.exit()
             return
         paging = isinstance(request, Page)
@@ -117,12 +119,12 @@ class VariogramScreen(App[None]):
         if isinstance(request, Page):
             page = "\n".join(request.text.splitlines()[self._top : self._top + self.size.height])
             line = Text("arrows and Space scroll; any other key goes back")
-        elif isinstance(request, Work) and conductor.task is not None:
-            share = f" {conductor.task.share:.0%}" if conductor.task.share else ""
+        elif isinstance(request, Work) and key_handler.task is not None:
+            share = f" {key_handler.task.share:.0%}" if key_handler.task.share else ""
             line = Text(f"{request.title}...{share}" + " (Esc stops it)" * (not request.writes))
-        elif conductor.entry is not None:
-            line = conductor.entry.text()
-        message = Text(printable(conductor.message), "bold red" if conductor.is_error else "")
+        elif key_handler.entry is not None:
+            line = key_handler.entry.text()
+        message = Text(printable(key_handler.message), "bold red" if key_handler.is_error else "")
         self.query_one("#page", Static).update(Text(printable(page), no_wrap=True))
         self.query_one("#command", Static).update(Text("Command: ") + line)
         self.query_one("#message", Static).update(message or Text(_HINT, "dim"))

@@ -14,7 +14,7 @@ class _Stopped(Exception):
     pass
 
 
-class Task:
+class Background:
     """A function on a thread that nothing waits for. `finished` is called on that thread."""
 
     def __init__(self, function: Callable[[Progress], Any], finished: Callable[[], Any]) -> None:

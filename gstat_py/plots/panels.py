@@ -69,7 +69,7 @@ class Field:
     limits: tuple[float, float] | tuple[None, None] = (None, None)
 
 
-def draw_field(panel: Any, space: Space, field: Field, samples: Array) -> None:
+def draw_field(panel: Any, space: Space, field: Field, observations: Array) -> None:
     """A map with the (n, 3) sample locations on it; in one dimension, a profile."""
     _title(panel, field.title)
     values, colouring = (
@@ -81,7 +81,7 @@ def draw_field(panel: Any, space: Space, field: Field, samples: Array) -> None:
         image = panel.imshow(
             shown, extent=(g.left, g.right, g.bottom, g.top), interpolation="nearest", **colouring
         )
-        if len(samples) and (g.cells_at(samples) >= 0).any():
+        if len(observations) and (g.cells_at(observations) >= 0).any():
             panel.set_autoscale_on(False)
     else:
         assert space.points is not None
@@ -104,7 +104,7 @@ def draw_field(panel: Any, space: Space, field: Field, samples: Array) -> None:
             rasterized=True,
             **colouring,
         )
-    x, y = samples[_thinned(len(samples))].T[list(space.axes[:2])]
+    x, y = observations[_thinned(len(observations))].T[list(space.axes[:2])]
     size = np.clip(1200 / max(len(x), 1), 0.5, 9)
     panel.scatter(
         x,

@@ -17,7 +17,7 @@ from gstat_py.formats.grids.grid import Grid
 from gstat_py.formats.lists import read_numbers
 from gstat_py.formats.points.catalogue import open_points
 from gstat_py.interpreter.records import records_of
-from gstat_py.language.options import Data
+from gstat_py.language.options import DataCommand
 from gstat_py.plots import palettes, xfig
 
 _PALETTE = click.IntRange(1, len(palettes.ANCHORS))
@@ -95,7 +95,7 @@ def palet(
 def map2fig(files: Files, source: str, target: str, **o: Any) -> None:
     """Draw a map, or points, for XFig."""
     points = open_points(source, files)
-    data = Data(source, o["x"], o["y"], value=o["value"])
+    data = DataCommand(source, o["x"], o["y"], value=o["value"])
     records = records_of(points, data, startup_settings().missing)
     if records.values is None or not len(records):
         raise NotAllowedError(f"{quoted(source)}: it has no values to draw")
@@ -119,8 +119,8 @@ def map2fig(files: Files, source: str, target: str, **o: Any) -> None:
 
 def _class_bounds(grid: Grid, o: dict[str, Any]) -> Array:
     low, high = (
-        given if given is not None else found
-        for given, found in zip((o["low"], o["high"]), grid.value_range(), strict=True)
+        given if given is not None else extreme
+        for given, extreme in zip((o["low"], o["high"]), grid.value_range(), strict=True)
     )
     if low > high:
         raise NotAllowedError(f"-m and -M: {low:g} exceeds {high:g}")

@@ -55,7 +55,7 @@ def _ticks(low: float, high: float, most: int) -> Array:
     return step * np.arange(np.ceil(low / step), np.floor(high / step) + 1) + 0.0
 
 
-def chart(
+def text_plot(
     sample: SampleVariogram, model: Model | None, style: Style, width: int, height: int
 ) -> Text:
     """The plot with its axes, in so many characters and lines."""
