@@ -59,55 +59,64 @@ class GstatError(Exception):
 class NotSetError(GstatError):
     """Something that the job needs was not given."""
 
-    exit_code, prefix = 2, "variable not set: "
+    exit_code = 2
+    prefix = "variable not set: "
 
 
 class RangeError(GstatError):
     """A number lies outside the range in which it means something."""
 
-    exit_code, prefix = 3, "variable outside valid range: "
+    exit_code = 3
+    prefix = "variable outside valid range: "
 
 
 class NotAllowedError(GstatError):
     """A value, or a combination of settings, cannot be used."""
 
-    exit_code, prefix = 4, "value not allowed for: "
+    exit_code = 4
+    prefix = "value not allowed for: "
 
 
 class NoFileNameError(GstatError):
     """A file name is empty."""
 
-    exit_code, prefix = 5, "no file name set: "
+    exit_code = 5
+    prefix = "no file name set: "
 
 
 class WriteError(GstatError):
     """An output cannot be written."""
 
-    exit_code, prefix = 6, "write failed on file "
+    exit_code = 6
+    prefix = "write failed on file "
 
 
 class ReadError(GstatError):
     """An input is absent, or is not what it claims to be."""
 
-    exit_code, prefix = 7, "read failed on file "
+    exit_code = 7
+    prefix = "read failed on file "
 
 
 class NotRealError(GstatError):
     """Text stands where a number is due."""
 
-    exit_code, prefix = 8, "cannot read real value from "
+    exit_code = 8
+    prefix = "cannot read real value from "
 
 
 class NotIntegerError(GstatError):
     """Something else stands where a whole number is due."""
 
-    exit_code, prefix = 9, "cannot read integer from "
+    exit_code = 9
+    prefix = "cannot read integer from "
 
 
 class CommandError(GstatError):
     """The text does not fit the command language."""
 
-    exit_code, prefix = 10, "syntax error: "
+    exit_code = 10
+    prefix = "syntax error: "
 
     def __str__(self) -> str:
         if self.place is None:
@@ -118,49 +127,57 @@ class CommandError(GstatError):
 class ArgumentError(GstatError):
     """The command line is wrong."""
 
-    exit_code, prefix = 11, "argument option error on "
+    exit_code = 11
+    prefix = "argument option error on "
 
 
 class TooLargeError(GstatError):
     """The job does not fit in memory."""
 
-    exit_code, prefix = 13, "out of dynamic memory: "
+    exit_code = 13
+    prefix = "out of dynamic memory: "
 
 
 class InputOutputError(GstatError):
     """A terminal or a cluster that the job needs is not there."""
 
-    exit_code, prefix = 14, "i/o error: "
+    exit_code = 14
+    prefix = "i/o error: "
 
 
 class NoCommandFileError(GstatError):
     """The command line names no command file."""
 
-    exit_code, prefix = 15, "no command file: "
+    exit_code = 15
+    prefix = "no command file: "
 
 
 class PipeWriteError(GstatError):
     """A shell command that takes an output ended badly."""
 
-    exit_code, prefix = 17, "error while writing to a pipe: "
+    exit_code = 17
+    prefix = "error while writing to a pipe: "
 
 
 class PipeReadError(GstatError):
     """A shell command that gives an input ended badly."""
 
-    exit_code, prefix = 18, "error while reading to a pipe: "
+    exit_code = 18
+    prefix = "error while reading to a pipe: "
 
 
 class SecureModeError(GstatError):
     """Secure mode forbids this."""
 
-    exit_code, prefix = 19, "operation not allowed in secure mode: "
+    exit_code = 19
+    prefix = "operation not allowed in secure mode: "
 
 
 class SingularError(GstatError):
     """A system of equations has no unique solution."""
 
-    exit_code, prefix = 20, "matrix library error: singular matrix "
+    exit_code = 20
+    prefix = "matrix library error: singular matrix "
 
 
 def unexpected(error: Exception) -> GstatError:

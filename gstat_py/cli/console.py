@@ -40,7 +40,8 @@ def warn(text: str) -> None:
 @contextmanager
 def progress_bar(title: str, total: float) -> Iterator[Callable[[float], None]]:
     """A bar with the time left, which is wiped when the work is done."""
-    began, done = time.monotonic(), 0.0
+    began = time.monotonic()
+    done = 0.0
     show: Callable[[float], None] | None = None
 
     def advance(more: float) -> None:

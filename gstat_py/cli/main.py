@@ -16,7 +16,8 @@ import click
 from gstat_py.cli import console
 from gstat_py.errors import ArgumentError, GstatError, WriteError, unexpected
 
-INTERRUPTED, BROKEN_PIPE = 130, 141
+INTERRUPTED = 130
+BROKEN_PIPE = 141
 
 
 def launch() -> NoReturn:

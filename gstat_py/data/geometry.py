@@ -57,15 +57,14 @@ class Geometry:
         """(n, 3): the centres of cells, which are numbered row by row."""
         rows, columns = np.divmod(cells, self.columns)
         out = np.full((len(cells), 3), float(height))
-        out[:, 0], out[:, 1] = (
-            self.left + (columns + 0.5) * self.dx,
-            self.top - (rows + 0.5) * self.dy,
-        )
+        out[:, 0] = self.left + (columns + 0.5) * self.dx
+        out[:, 1] = self.top - (rows + 0.5) * self.dy
         return out
 
     def cells_at(self, points: Array) -> Array:
         """The cell of each point, or −1. Inner borders go east and south; the outer is inside."""
-        x, y = points[:, 0], points[:, 1]
+        x = points[:, 0]
+        y = points[:, 1]
         inside = (x >= self.left) & (x <= self.right) & (y <= self.top) & (y >= self.bottom)
         columns = np.clip((x - self.left) / self.dx, 0, self.columns - 1).astype(np.int64)
         rows = np.clip((self.top - y) / self.dy, 0, self.rows - 1).astype(np.int64)

@@ -93,7 +93,8 @@ def _absorbers(coordinates: Array, zero: float) -> Array:
     from scipy.spatial import KDTree
 
     sites = np.unique(same)
-    tree, owners = KDTree(coordinates[sites]), np.arange(len(coordinates))
+    tree = KDTree(coordinates[sites])
+    owners = np.arange(len(coordinates))
     for site in sites[tree.query(coordinates[sites], k=2)[0][:, 1] < zero]:
         if owners[site] == site:
             near = sites[tree.query_ball_point(coordinates[site], np.nextafter(zero, 0))]

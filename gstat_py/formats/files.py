@@ -47,7 +47,9 @@ class Files:
         warn: Callable[[str], None] = lambda text: None,
         stdout: Callable[[bytes], None] = write_stdout,
     ) -> None:
-        self.secure, self.warn, self.stdout = secure, warn, stdout
+        self.secure = secure
+        self.warn = warn
+        self.stdout = stdout
         self.beside: Path | None = None  # where inputs are sought that are not in this folder
         self.written: list[str] = []
         self._inputs: dict[tuple[int, int], str] = {}

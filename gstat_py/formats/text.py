@@ -28,7 +28,8 @@ def _decode(content: bytes) -> str:
         if content.startswith(mark):
             return content.decode(encoding, "replace")
     head = content[:2000]
-    even, odd = head[::2].count(0), head[1::2].count(0)
+    even = head[::2].count(0)
+    odd = head[1::2].count(0)
     if max(even, odd) > 0.35 * len(head) and min(even, odd) <= 0.02 * len(head):
         return content.decode("utf-16-le" if odd > even else "utf-16-be", "replace")
     try:

@@ -24,7 +24,8 @@ def variogram_text(
     sample: SampleVariogram, commands: str, values: Sequence[Array]
 ) -> Iterator[str]:
     """The file, with the data `commands` and the `values` of the one or two variables."""
-    d, kind = sample.direction, sample.kind.removeprefix("pseudo ")
+    d = sample.direction
+    kind = sample.kind.removeprefix("pseudo ")
     moments = [
         f"[{k}] mean: {v.mean() if len(v) else np.nan:g} variance: "
         f"{v.var(ddof=1) if len(v) > 1 else np.nan:g}"

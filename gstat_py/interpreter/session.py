@@ -63,7 +63,8 @@ class Session:
 
     def run(self, read: Callable[[Files], Job]) -> Results:
         """Run the job that `read` gives; its outputs land only if all goes well."""
-        reporter, began = Reporter(self.out, self.warn), time.perf_counter()
+        reporter = Reporter(self.out, self.warn)
+        began = time.perf_counter()
         files = Files(self.secure, reporter.warn, self.stdout)
         job = self.start
         with (
@@ -75,7 +76,8 @@ class Session:
                 self.secure = files.secure
                 with located_in(job):
                     results = self._carry_out(job, files, reporter)
-            results.written, results.warnings = files.written, reporter.warnings
+            results.written = files.written
+            results.warnings = reporter.warnings
             if files.written:
                 reporter.say(_written(files.written) + f" ({time.perf_counter() - began:.1f} s)")
         return results
@@ -140,7 +142,7 @@ class Session:
             again = name in self._logs and not is_special(name)
             self._logs.add(name)
             with Files(job_files.secure, stdout=self.stdout) as files:
-                files.write("> " * again + name, reporter.take_log())
+                files.write(f"> {name}" if again else name, reporter.take_log())
 
 
 def _written(names: list[str]) -> str:

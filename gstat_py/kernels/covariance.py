@@ -14,11 +14,20 @@ from gstat_py.kernels.sphere import great_circle
 
 # How a term is evaluated, and the columns of its row in `CovarianceTable.terms`
 POLYNOMIAL, EXPONENTIAL, GAUSSIAN, TABULATED, CIRCULAR, PERIODIC, HOLE, LEGENDRE = range(8)
-FORM, SILL, SCALE, CAP, PARAMETER, ANISOTROPIC, MATRIX, TERM_COLUMNS = 0, 1, 2, 3, 4, 7, 8, 17
+FORM = 0
+SILL = 1
+SCALE = 2
+CAP = 3
+PARAMETER = 4
+ANISOTROPIC = 7
+MATRIX = 8
+TERM_COLUMNS = 17
 # The columns of a row in `CovarianceTable.entries`
 FIRST_TERM, LAST_TERM, FIRST_OFFSET, LAST_OFFSET, CONSTANT, AT_ZERO = range(6)
 # A tabulated shape is a polynomial on each eighth of each octave from 2^−OCTAVES to 2^OCTAVES.
-OCTAVES, PIECES, COEFFICIENTS = 64, 8, 10
+OCTAVES = 64
+PIECES = 8
+COEFFICIENTS = 10
 
 
 class CovarianceTable(NamedTuple):
@@ -53,34 +62,47 @@ def covariances(
     `sites` is (sites, 3, LANES), and `work` is (2, room) with room for LANES values per site.
     """
     entry = table.entries[kind, other_kind]
-    size, room = (last - first) * LANES, work.shape[1]
-    start, stop = int(entry[FIRST_OFFSET]), int(entry[LAST_OFFSET])
+    size = (last - first) * LANES
+    room = work.shape[1]
+    start = int(entry[FIRST_OFFSET])
+    stop = int(entry[LAST_OFFSET])
     for j in range(0, size, LANES):
         store(out, at + j, entry[CONSTANT])
     for offset in range(start, max(stop, start + 1)):
-        x, y, z = load(sites, 24 * own), load(sites, 24 * own + 8), load(sites, 24 * own + 16)
+        x = load(sites, 24 * own)
+        y = load(sites, 24 * own + 8)
+        z = load(sites, 24 * own + 16)
         weight = 1.0
         if stop > start:
             shift = table.offsets[offset]
-            x, y, z, weight = x + shift[0], y + shift[1], z + shift[2], shift[3]
+            x = x + shift[0]
+            y = y + shift[1]
+            z = z + shift[2]
+            weight = shift[3]
         if table.longlat:
             for j in range(size):
-                site, k = first + j // LANES, j % LANES
+                site = first + j // LANES
+                k = j % LANES
                 work[0, j] = great_circle(
                     lane(x, k), lane(y, k), sites[site, 0, k], sites[site, 1, k]
                 )
         else:
             for j in range(0, size, LANES):
                 i = 24 * first + 3 * j
-                dx, dy, dz = load(sites, i) - x, load(sites, i + 8) - y, load(sites, i + 16) - z
+                dx = load(sites, i) - x
+                dy = load(sites, i + 8) - y
+                dz = load(sites, i + 16) - z
                 store(work, j, sqrt(dx * dx + dy * dy + dz * dz))
         for number in range(int(entry[FIRST_TERM]), int(entry[LAST_TERM])):
-            term, source = table.terms[number], np.intp(0)
+            term = table.terms[number]
+            source = np.intp(0)
             if term[ANISOTROPIC]:
                 source = room
                 for j in range(0, size, LANES):
                     i = 24 * first + 3 * j
-                    dx, dy, dz = load(sites, i) - x, load(sites, i + 8) - y, load(sites, i + 16) - z
+                    dx = load(sites, i) - x
+                    dy = load(sites, i + 8) - y
+                    dz = load(sites, i + 16) - z
                     a = dx * term[MATRIX] + dy * term[MATRIX + 1] + dz * term[MATRIX + 2]
                     b = dx * term[MATRIX + 3] + dy * term[MATRIX + 4] + dz * term[MATRIX + 5]
                     c = dx * term[MATRIX + 6] + dy * term[MATRIX + 7] + dz * term[MATRIX + 8]
@@ -104,9 +126,13 @@ def _subtract(
     at: int,
 ) -> None:
     """Take `sill` times the unit variogram, at the distances in `work[source:]`, from `out`."""
-    form, scale = int(term[FORM]), term[SCALE]
+    form = int(term[FORM])
+    scale = term[SCALE]
     if form == POLYNOMIAL:
-        cap, c1, c3, c5 = term[CAP], term[PARAMETER], term[PARAMETER + 1], term[PARAMETER + 2]
+        cap = term[CAP]
+        c1 = term[PARAMETER]
+        c3 = term[PARAMETER + 1]
+        c5 = term[PARAMETER + 2]
         for j in range(0, size, LANES):
             u = load(work, source + j) * scale
             u = where(u < cap, u, cap)
@@ -118,9 +144,11 @@ def _subtract(
             u = u * u if form == GAUSSIAN else u
             store(out, at + j, (load(out, at + j) - sill) + sill * exp(0.0 - u))
     else:
-        row, parameter = source // work.shape[1], term[PARAMETER]
+        row = source // work.shape[1]
+        parameter = term[PARAMETER]
         if form == TABULATED:
-            start, at_origin = int(parameter), term[PARAMETER + 1]
+            start = int(parameter)
+            at_origin = term[PARAMETER + 1]
             for j in range(size):
                 v = work[row, j] * scale
                 out[np.uintp(at + j)] -= sill * (_look_up(pieces, start, v) if v else at_origin)
@@ -135,7 +163,8 @@ def _look_up(pieces: Array, start: int, u: float) -> float:
     word = np.float64(u).view(np.int64)
     piece = min(max((word >> 49) - (1023 - OCTAVES) * PIECES, 0), 2 * OCTAVES * PIECES - 1)
     t = (word & (2**49 - 1)) * 2.0**-48 - 1.0
-    c, s = pieces[np.uintp(start + piece)], t * t
+    c = pieces[np.uintp(start + piece)]
+    s = t * t
     even = (((c[8] * s + c[6]) * s + c[4]) * s + c[2]) * s + c[0]
     return even + t * ((((c[9] * s + c[7]) * s + c[5]) * s + c[3]) * s + c[1])
 

@@ -16,7 +16,8 @@ STATE_WORDS = 624
 @part
 def _twist(state: Array) -> None:
     for i in range(STATE_WORDS):
-        after, ahead = i + 1 if i < 623 else 0, i + 397 if i < 227 else i - 227
+        after = i + 1 if i < 623 else 0
+        ahead = i + 397 if i < 227 else i - 227
         mixed = (state[i] & 0x80000000) | (state[after] & 0x7FFFFFFF)
         state[i] = state[ahead] ^ (mixed >> 1) ^ (0x9908B0DF * (mixed & 1))
     state[STATE_WORDS] = 0
@@ -80,7 +81,10 @@ def steps_to(start: int, points: Array, bits: int) -> None:
     narrow grid does not pay for the empty part of its square lattice.
     """
     for i in range(len(points)):
-        t, steps, factor, increment = np.uint64(start), 0, np.uint64(5), np.uint64(1)
+        t = np.uint64(start)
+        steps = 0
+        factor = np.uint64(5)
+        increment = np.uint64(1)
         for j in range(bits):
             differs = ((np.int64(t) ^ points[i]) >> j) & 1
             t = t * factor + increment if differs else t
@@ -110,7 +114,8 @@ def _condition(stretch: Stretch, t: int, residuals: Array) -> None:
             for r in range(len(own)):
                 own[r] = 0.0
             for j in range(stretch.counts[t, a]):
-                weight, other = stretch.weights[t, a, j], residuals[stretch.neighbours[t, a, j]]
+                weight = stretch.weights[t, a, j]
+                other = residuals[stretch.neighbours[t, a, j]]
                 for r in range(len(own)):
                     own[r] += weight * other[r]
 
@@ -120,7 +125,8 @@ def draw_gaussian(
     stretch: Stretch, nodes: int, state: Array, residuals: Array, work: Array
 ) -> None:
     """Simulate the first `nodes` of a stretch. `residuals` is (points, realisations)."""
-    slots, m = stretch.slots, stretch.slots.shape[1]
+    slots = stretch.slots
+    m = stretch.slots.shape[1]
     for t in range(nodes):
         _condition(stretch, t, residuals)
         for r in range(residuals.shape[1]):
@@ -143,8 +149,11 @@ def draw_indicators(
     work: Array,
 ) -> None:
     """As `draw_gaussian`, for zeros and ones. `coefficients` is (realisations, p)."""
-    slots, m = stretch.slots, stretch.slots.shape[1]
-    trend, chance, here = work[0], work[1], work[2]
+    slots = stretch.slots
+    m = stretch.slots.shape[1]
+    trend = work[0]
+    chance = work[1]
+    here = work[2]
     for t in range(nodes):
         _condition(stretch, t, residuals)
         for r in range(residuals.shape[1]):
@@ -172,7 +181,9 @@ def _pick(chance: Array, order: int, state: Array, upward: Array) -> None:
         for k in range(n):
             chance[k] = uniform(state) < chance[k]
         return
-    u, total, highest = uniform(state), 0.0, 0.0
+    u = uniform(state)
+    total = 0.0
+    highest = 0.0
     for k in range(n):
         total += chance[k]
         upward[k] = highest = max(highest, chance[k])
@@ -182,7 +193,8 @@ def _pick(chance: Array, order: int, state: Array, upward: Array) -> None:
             lowest = min(lowest, chance[k])
             chance[k] = u <= (upward[k] + lowest) / 2
         return
-    reached, picked = 0.0, False
+    reached = 0.0
+    picked = False
     for k in range(n):
         if order == 3 and total == 0:
             reached += 1 / n

@@ -35,7 +35,8 @@ class _Model(models.PrimitiveModel):
         super().__init__(manager, kind, _DOUBLES if isinstance(kind, _LanesType) else _BITS)
 
 
-_lanes, _mask = _LanesType("Lanes"), _MaskType("Mask")
+_lanes = _LanesType("Lanes")
+_mask = _MaskType("Mask")
 
 
 def _spread(builder: Any, value: Any) -> Any:

@@ -12,7 +12,9 @@ from gstat_py.kernels.lanes import LANES, Lanes, exp, load, log, splat, sqrt, st
 @inlined
 def _square(points: Array, i: int, x: Lanes, y: Lanes, z: Lanes, flat: bool) -> Lanes:
     point = points[np.uintp(i)]
-    dx, dy, dz = x - point[0], y - point[1], z - point[2]
+    dx = x - point[0]
+    dy = y - point[1]
+    dz = z - point[2]
     return dx * dx + dy * dy if flat else dx * dx + dy * dy + dz * dz
 
 
@@ -33,12 +35,16 @@ def inverse_square(points: Array, targets: Array, flat: bool, out: Array) -> Non
     `points` is (n, 4): x, y, z and the value. `targets` is (3, T), with T a multiple of LANES.
     If `flat`, every z is 0.
     """
-    n, size = len(points), len(out)
+    n = len(points)
+    size = len(out)
     for t in range(0, size, LANES):
-        x, y, z = load(targets, t), load(targets, size + t), load(targets, 2 * size + t)
+        x = load(targets, t)
+        y = load(targets, size + t)
+        z = load(targets, 2 * size + t)
         total = weights = splat(0.0)
         for i in range(0, n - 1, 2):
-            a, b = _square(points, i, x, y, z, flat), _square(points, i + 1, x, y, z, flat)
+            a = _square(points, i, x, y, z, flat)
+            b = _square(points, i + 1, x, y, z, flat)
             inverse = 1.0 / (a * b)
             total += (b * points[np.uintp(i), 3] + a * points[np.uintp(i + 1), 3]) * inverse
             weights += (a + b) * inverse
@@ -59,7 +65,9 @@ def inverse_power(
     """
     size = len(out)
     for t in range(0, size, LANES):
-        x, y, z = load(targets, t), load(targets, size + t), load(targets, 2 * size + t)
+        x = load(targets, t)
+        y = load(targets, size + t)
+        z = load(targets, 2 * size + t)
         nearest = splat(np.inf)
         for i in range(len(points)):
             square = _square(points, i, x, y, z, flat)

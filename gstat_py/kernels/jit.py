@@ -63,7 +63,8 @@ class Kernel:
     """
 
     def __init__(self, function: Callable[..., None]) -> None:
-        self._function, self._name = function, f"{function.__module__}.{function.__name__}"
+        self._function = function
+        self._name = f"{function.__module__}.{function.__name__}"
         self._calls: dict[Hashable, Callable[[list[Any]], None] | None] = {}
 
     def __call__(self, *arguments: Any) -> None:
@@ -95,7 +96,8 @@ class Kernel:
         from numba.core import config
 
         with _COMPILING:
-            before, config.CACHE_DIR = config.CACHE_DIR, cache_folder()
+            before = config.CACHE_DIR
+            config.CACHE_DIR = cache_folder()
             try:
                 dispatcher = _dispatcher(self._function, cache=bool(cache_folder()))
             finally:

@@ -41,7 +41,8 @@ def scratch(*shape: int) -> Array:
 
 
 _WHOLE = 2.0**52  # adding this leaves a small whole number in the lowest bits of a double
-_LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10
+_LN2_HIGH = 0.6931471803691238
+_LN2_LOW = 1.9082149292705877e-10
 _EXP_SERIES = tuple(1 / math.factorial(k) for k in range(14))
 _LOG_SERIES = tuple(2 / (2 * k + 1) for k in range(11))
 
@@ -53,7 +54,8 @@ def exp(x: Lanes) -> Lanes:
     biased = clipped * (1 / math.log(2.0)) + (_WHOLE + 1023)
     power = biased - (_WHOLE + 1023)
     r = clipped - power * _LN2_HIGH - power * _LN2_LOW
-    c, square = _EXP_SERIES, r * r
+    c = _EXP_SERIES
+    square = r * r
     even = ((((c[12] * square + c[10]) * square + c[8]) * square + c[6]) * square + c[4]) * square
     odd = ((((c[13] * square + c[11]) * square + c[9]) * square + c[7]) * square + c[5]) * square
     series = 1.0 + (r + square * ((even + c[2]) + r * (odd + c[3])))
@@ -66,7 +68,8 @@ def log(x: Lanes) -> Lanes:
     power = _exponent_to_low_bits(x * math.sqrt(2.0)) - (_WHOLE + 1023)
     m = x * _low_bits_to_exponent((_WHOLE + 1023) - power)
     s = (m - 1.0) / (m + 1.0)
-    c, t = _LOG_SERIES, s * s
+    c = _LOG_SERIES
+    t = s * s
     t2 = t * t
     even = ((((c[10] * t2 + c[8]) * t2 + c[6]) * t2 + c[4]) * t2 + c[2]) * t2 + c[0]
     odd = (((c[9] * t2 + c[7]) * t2 + c[5]) * t2 + c[3]) * t2 + c[1]

@@ -70,7 +70,8 @@ def _compile(dispatcher: Any, layout: Any, arguments: Any) -> bytes:
     dispatcher.compile(signature)
     try:
         result = dispatcher.overloads[signature]
-        symbol, functions = result.fndesc.mangled_name, result.library.get_function
+        symbol = result.fndesc.mangled_name
+        functions = result.library.get_function
         actual = [str(argument.type) for argument in functions(symbol).arguments]
         needed = [f.name for f in functions(symbol).module.functions if f.is_declaration]
         code = result.library.serialize_using_object_code()[2][0]

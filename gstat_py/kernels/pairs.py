@@ -43,13 +43,23 @@ class Leaves(NamedTuple):
 @part
 def _pair_up(pairing: Pairing, i: int, first: int, last: int, out: Array) -> None:
     """`out[0]` and `out[1]`: distance and value of row i with some columns; −1 if rejected."""
-    rows, columns, n, room = pairing.rows, pairing.columns, last - first, out.shape[1]
-    step, formula = columns.shape[1], pairing.formula
-    x, y, z, a, b = rows[0, i], rows[1, i], rows[2, i], rows[3, i], rows[4, i]
+    rows = pairing.rows
+    columns = pairing.columns
+    n = last - first
+    room = out.shape[1]
+    step = columns.shape[1]
+    formula = pairing.formula
+    x = rows[0, i]
+    y = rows[1, i]
+    z = rows[2, i]
+    a = rows[3, i]
+    b = rows[4, i]
     for j in range(0, n, LANES):
         at = first + j
-        dx, dy = x - load(columns, at), y - load(columns, step + at)
-        dz, other = z - load(columns, 2 * step + at), load(columns, 3 * step + at)
+        dx = x - load(columns, at)
+        dy = y - load(columns, step + at)
+        dz = z - load(columns, 2 * step + at)
+        other = load(columns, 3 * step + at)
         store(out, j, sqrt(dx * dx + dy * dy + dz * dz))
         if formula == HALF_PRODUCT_OF_DIFFERENCES:
             store(out, room + j, 0.5 * (a - other) * (b - load(columns, 4 * step + at)))
@@ -77,12 +87,18 @@ def _pair_up(pairing: Pairing, i: int, first: int, last: int, out: Array) -> Non
 def _reject_directions(
     pairing: Pairing, x: float, y: float, z: float, first: int, n: int, out: Array
 ) -> None:
-    columns, d, step = pairing.columns, pairing.direction, pairing.columns.shape[1]
+    columns = pairing.columns
+    d = pairing.direction
+    step = pairing.columns.shape[1]
     for j in range(0, n, LANES):
-        at, h = first + j, load(out, j)
-        dx, dy = x - load(columns, at), y - load(columns, step + at)
-        rise, level = (z - load(columns, 2 * step + at)) * d[2], sqrt(dx * dx + dy * dy)
-        along, ahead = dx * d[0] + dy * d[1], level * d[3]
+        at = first + j
+        h = load(out, j)
+        dx = x - load(columns, at)
+        dy = y - load(columns, step + at)
+        rise = (z - load(columns, 2 * step + at)) * d[2]
+        level = sqrt(dx * dx + dy * dy)
+        along = dx * d[0] + dy * d[1]
+        ahead = level * d[3]
         if pairing.two_sided:
             forward = (along >= level * d[4]) & (magnitude(ahead + rise) >= h * d[5])
             backward = (0.0 - along >= level * d[4]) & (magnitude(ahead - rise) >= h * d[5])
@@ -108,16 +124,23 @@ def sum_by_interval(
 ) -> None:
     """Add the pairs of rows `first` to `last` to `sums` (intervals, 3, LANES): N, Σh and Σvalue."""
     boxes, spans, places = leaves
-    top, cutoff, room = len(edges) - 2, edges[-1], work.shape[1]
+    top = len(edges) - 2
+    cutoff = edges[-1]
+    room = work.shape[1]
     for leaf in range(len(boxes)):
-        box, low, high = boxes[leaf], np.intp(0), top
+        box = boxes[leaf]
+        low = np.intp(0)
+        high = top
         for i in range(max(first, spans[leaf, 0] + 1) if pairing.triangle else first, last):
-            x, y, z = places[0, i], places[1, i], places[2, i]
+            x = places[0, i]
+            y = places[1, i]
+            z = places[2, i]
             near = math.sqrt(gap_squared(boxes, leaf, x, y, z))
             near *= 0.99 if pairing.longlat else 1 - 1e-14
             if near > cutoff:
                 continue
-            dx, dy = larger(x - box[0], box[3] - x), larger(y - box[1], box[4] - y)
+            dx = larger(x - box[0], box[3] - x)
+            dy = larger(y - box[1], box[4] - y)
             dz = larger(z - box[2], box[5] - z)
             far = (
                 np.inf if pairing.longlat else math.sqrt(dx * dx + dy * dy + dz * dz) * (1 + 1e-14)
@@ -131,8 +154,12 @@ def sum_by_interval(
             n = end - spans[leaf, 0]
             if high - low < _FEW_INTERVALS:
                 for k in range(low, high + 1):
-                    lower, upper, at = edges[np.uintp(k)], edges[np.uintp(k + 1)], 3 * LANES * k
-                    count, lengths, values = load(sums, at), load(sums, at + 8), load(sums, at + 16)
+                    lower = edges[np.uintp(k)]
+                    upper = edges[np.uintp(k + 1)]
+                    at = 3 * LANES * k
+                    count = load(sums, at)
+                    lengths = load(sums, at + 8)
+                    values = load(sums, at + 16)
                     for j in range(0, n, LANES):
                         h = load(work, j)
                         inside = (h > lower) & (h <= upper)
@@ -160,16 +187,23 @@ def sum_by_cell(
     `frame` is the left, top, right and bottom border of the cells, and their width and height.
     """
     boxes, spans, _ = leaves
-    left, top, right, bottom = frame[0], frame[1], frame[2], frame[3]
+    left = frame[0]
+    top = frame[1]
+    right = frame[2]
+    bottom = frame[3]
     for leaf in range(len(boxes)):
-        box, start, end = boxes[leaf], spans[leaf, 0], spans[leaf, 1]
+        box = boxes[leaf]
+        start = spans[leaf, 0]
+        end = spans[leaf, 1]
         for i in range(first, last):
-            x, y = pairing.rows[0, i], pairing.rows[1, i]
+            x = pairing.rows[0, i]
+            y = pairing.rows[1, i]
             if x - box[0] < left or x - box[3] > right or y - box[1] < bottom or y - box[4] > top:
                 continue
             _pair_up(pairing, i, start, end, work)
             for j in range(start, end):
-                dx, dy = x - pairing.columns[0, j], y - pairing.columns[1, j]
+                dx = x - pairing.columns[0, j]
+                dy = y - pairing.columns[1, j]
                 if work[0, j - start] < 0 or (pairing.triangle and i == j):
                     continue
                 if left <= dx <= right and bottom <= dy <= top:

@@ -34,7 +34,9 @@ def _solve(
     square: Array,
     scales: Array,
 ) -> None:
-    matrix, m, p = work.matrix, len(systems.prior), systems.basis.shape[1]
+    matrix = work.matrix
+    m = len(systems.prior)
+    p = systems.basis.shape[1]
     for first in range(0, len(rows), LANES):
         for k in range(LANES):
             work.batch[k] = rows[min(first + k, len(rows) - 1)]
@@ -71,7 +73,9 @@ def _equilibrate(
     for i in range(size + m):
         scales[i] = 1.0
     for kind in range(len(counts)):
-        first, last, largest = starts[kind], starts[kind] + counts[kind], 0.0
+        first = starts[kind]
+        last = starts[kind] + counts[kind]
+        largest = 0.0
         for i in range(first, last):
             for j in range(first, i + 1):
                 largest = max(largest, abs(_entry(matrix, i, j, k)))
@@ -100,7 +104,8 @@ def _eliminate(square: Array, size: int, m: int) -> float:
         smallest = min(smallest, abs(pivot))
         top = square[column, column + 1 : size + m]
         for i in range(column + 1, size):
-            factor, row = square[i, column] / pivot, square[i, column + 1 : size + m]
+            factor = square[i, column] / pivot
+            row = square[i, column + 1 : size + m]
             for j in range(len(top)):
                 row[j] -= factor * top[j]
     for a in range(size, size + m):

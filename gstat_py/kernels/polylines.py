@@ -5,13 +5,16 @@ from __future__ import annotations
 from gstat_py.arrays import Array
 from gstat_py.kernels.jit import inlined, kernel, part
 
-OUTSIDE, INSIDE, ON_LINE = 0, 1, 2
+OUTSIDE = 0
+INSIDE = 1
+ON_LINE = 2
 
 
 @inlined
 def _turn(ax: float, ay: float, bx: float, by: float, x: float, y: float) -> int:
     """1 if (x, y) lies left of the line from a to b, −1 if right, 0 if on it but for rounding."""
-    first, second = (bx - ax) * (y - ay), (by - ay) * (x - ax)
+    first = (bx - ax) * (y - ay)
+    second = (by - ay) * (x - ax)
     noise = 4e-16 * (abs(bx - ax) * (abs(y) + abs(ay)) + abs(by - ay) * (abs(x) + abs(ax)))
     return int(first - second > noise) - int(second - first > noise)
 
@@ -20,9 +23,14 @@ def _turn(ax: float, ay: float, bx: float, by: float, x: float, y: float) -> int
 def locate(line: Array, points: Array, out: Array) -> None:
     """OUTSIDE, INSIDE (by the even-odd rule) or ON_LINE for each point."""
     for t in range(len(points)):
-        x, y, place = points[t, 0], points[t, 1], OUTSIDE
+        x = points[t, 0]
+        y = points[t, 1]
+        place = OUTSIDE
         for k in range(len(line) - 1):
-            ax, ay, bx, by = line[k, 0], line[k, 1], line[k + 1, 0], line[k + 1, 1]
+            ax = line[k, 0]
+            ay = line[k, 1]
+            bx = line[k + 1, 0]
+            by = line[k + 1, 1]
             if (y < ay and y < by) or (y > ay and y > by):
                 continue
             turn = _turn(ax, ay, bx, by, x, y)
@@ -36,10 +44,16 @@ def locate(line: Array, points: Array, out: Array) -> None:
 
 @part
 def _crosses_oddly(line: Array, px: float, py: float, qx: float, qy: float) -> bool:
-    left, right, low, high = min(px, qx), max(px, qx), min(py, qy), max(py, qy)
+    left = min(px, qx)
+    right = max(px, qx)
+    low = min(py, qy)
+    high = max(py, qy)
     odd = False
     for k in range(len(line) - 1):
-        ax, ay, bx, by = line[k, 0], line[k, 1], line[k + 1, 0], line[k + 1, 1]
+        ax = line[k, 0]
+        ay = line[k, 1]
+        bx = line[k + 1, 0]
+        by = line[k + 1, 1]
         if max(ax, bx) < left or min(ax, bx) > right or max(ay, by) < low or min(ay, by) > high:
             continue
         if _turn(px, py, qx, qy, ax, ay) * _turn(px, py, qx, qy, bx, by) < 0:

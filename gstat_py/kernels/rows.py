@@ -33,7 +33,8 @@ def orthonormalise(
     for t in range(len(index)):
         n = counts[t]
         for k in range(columns.shape[1]):
-            column, square = out[t, k], 0.0
+            column = out[t, k]
+            square = 0.0
             for j in range(n):
                 column[j] = columns[np.uintp(index[t, j]), k]
                 square += column[j] * column[j]
@@ -41,7 +42,9 @@ def orthonormalise(
             for _ in range(2 if k else 0):  # once more if cancellation spoilt the first pass
                 before = square
                 for earlier in range(k):
-                    other, share, square = out[t, earlier], 0.0, 0.0
+                    other = out[t, earlier]
+                    share = 0.0
+                    square = 0.0
                     for j in range(n):
                         share += other[j] * column[j]
                     for j in range(n):

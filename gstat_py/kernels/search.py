@@ -71,7 +71,9 @@ def _search(
     width = index.shape[1]
     reach = np.inf  # squared distance of the farthest neighbour of the target before
     for t in range(len(targets)):
-        x, y, z = targets[t, 0], targets[t, 1], targets[t, 2]
+        x = targets[t, 0]
+        y = targets[t, 1]
+        z = targets[t, 2]
         bound = query.within
         if query.nearest and t > 0:
             before = targets[t - 1]
@@ -108,12 +110,17 @@ def _gather(
     """Put the eligible points within `bound` in the work arrays, nearer branches first."""
     points, _, boxes, starts = tree
     squares, found, stack, gaps = work
-    leaves, row, window = len(starts) - 1, points.shape[1], query.window
+    leaves = len(starts) - 1
+    row = points.shape[1]
+    window = query.window
     n = surplus = np.intp(0)
-    stack[0], gaps[0], depth = 1, 0.0, 1
+    stack[0] = 1
+    gaps[0] = 0.0
+    depth = 1
     while depth:
         depth -= 1
-        node, gap = stack[np.uintp(depth)], gaps[np.uintp(depth)]
+        node = stack[np.uintp(depth)]
+        gap = gaps[np.uintp(depth)]
         while gap <= bound * _SLACK and point_ranks.lowest[np.uintp(node)] < rank:
             if query.windowed and _outside(boxes, node, window, x, y, z):
                 break
@@ -122,15 +129,18 @@ def _gather(
                 right = gap_squared(boxes, 2 * node + 1, x, y, z)
                 turn = np.intp(right < left)
                 gap, other = (right, left) if turn else (left, right)
-                stack[np.uintp(depth)], gaps[np.uintp(depth)] = 2 * node + 1 - turn, other
+                stack[np.uintp(depth)] = 2 * node + 1 - turn
+                gaps[np.uintp(depth)] = other
                 depth += other <= bound * _SLACK
                 node = 2 * node + turn
                 continue
-            first, last = starts[np.uintp(node - leaves)], starts[np.uintp(node - leaves + 1)]
+            first = starts[np.uintp(node - leaves)]
+            last = starts[np.uintp(node - leaves + 1)]
             passed = 0
             for at in range(0, LEAF_SIZE, LANES):
                 i = min(first + at, last)
-                dx, dy = load(points, i) - x, load(points, row + i) - y
+                dx = load(points, i) - x
+                dy = load(points, row + i) - y
                 dz = load(points, 2 * row + i) - z
                 square = dx * dx + dy * dy + dz * dz
                 keep = (
@@ -147,7 +157,8 @@ def _gather(
             base = n
             while passed:
                 j = lowest_bit(passed)
-                squares[np.uintp(n)], found[np.uintp(n)] = squares[np.uintp(base + j)], first + j
+                squares[np.uintp(n)] = squares[np.uintp(base + j)]
+                found[np.uintp(n)] = first + j
                 n += 1
                 passed &= passed - 1
             if n + LEAF_SIZE + LANES > len(squares):
@@ -178,7 +189,9 @@ def _keep_nearest(keys: Array, found: Array, n: int, k: int, ranks: Array) -> fl
     for j in range(n):
         high = keys[j] if keys[j] > high else high
     store(keys, n, np.inf)
-    low, below, above = 0.0, 0, n
+    low = 0.0
+    below = 0
+    above = n
     for _ in range(10):
         if above <= k:
             break
@@ -187,16 +200,21 @@ def _keep_nearest(keys: Array, found: Array, n: int, k: int, ranks: Array) -> fl
         for j in range(0, n, LANES):
             within += count(load(keys, j) <= threshold)
         if within < k:
-            low, below = threshold, within
+            low = threshold
+            below = within
         else:
-            high, above = threshold, within
-    kept, farthest = np.intp(0), 0.0
+            high = threshold
+            above = within
+    kept = np.intp(0)
+    farthest = 0.0
     for j in range(n):
         key = keys[j]
-        keys[np.uintp(kept)], found[np.uintp(kept)] = key, found[j]
+        keys[np.uintp(kept)] = key
+        found[np.uintp(kept)] = found[j]
         kept += key <= high
     while True:
-        worst, farthest = 0, -1.0
+        worst = 0
+        farthest = -1.0
         if kept == k:
             for j in range(kept):
                 farthest = keys[j] if keys[j] > farthest else farthest
@@ -205,7 +223,9 @@ def _keep_nearest(keys: Array, found: Array, n: int, k: int, ranks: Array) -> fl
             if keys[j] > farthest or (
                 keys[j] == farthest and ranks[found[j]] > ranks[found[worst]]
             ):
-                worst, farthest = j, keys[j]
+                worst = j
+                farthest = keys[j]
         kept -= 1
         for j in range(worst, kept):
-            keys[j], found[j] = keys[j + 1], found[j + 1]
+            keys[j] = keys[j + 1]
+            found[j] = found[j + 1]

@@ -9,7 +9,8 @@ import numpy as np
 from gstat_py.arrays import Array
 from gstat_py.kernels.jit import kernel, part
 
-_RADIUS, _FLATTENING = 6378.137, 1 / 298.257223563
+_RADIUS = 6378.137
+_FLATTENING = 1 / 298.257223563
 
 
 @part
@@ -47,7 +48,8 @@ def great_circles(first: Array, second: Array) -> Array:
 
 def earth_centred(coordinates: Array) -> Array:
     """Longitudes and latitudes as points in space, in km: their distance is the chord."""
-    longitude, latitude = np.radians(coordinates[:, 0] % 360), np.radians(coordinates[:, 1])
+    longitude = np.radians(coordinates[:, 0] % 360)
+    latitude = np.radians(coordinates[:, 1])
     squashed = (1 - _FLATTENING) ** 2
     normal = _RADIUS / np.sqrt(np.cos(latitude) ** 2 + squashed * np.sin(latitude) ** 2)
     ring = normal * np.cos(latitude)

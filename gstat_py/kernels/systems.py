@@ -80,7 +80,9 @@ def assemble(table: CovarianceTable, systems: Systems, work: Work) -> int:
     """Fill the matrix for the targets `work.batch`, and return the number of rows of C."""
     points, index, counts, targets, basis, target_basis, prior = systems
     matrix, sites, distances, diagonals, starts, batch = work
-    kinds, m, p = counts.shape[1], len(prior), basis.shape[1]
+    kinds = counts.shape[1]
+    m = len(prior)
+    p = basis.shape[1]
     for kind in range(kinds):
         most = 0
         for k in range(LANES):
@@ -91,11 +93,15 @@ def assemble(table: CovarianceTable, systems: Systems, work: Work) -> int:
     for at in range(row_start(n), row_start(last + 1), LANES):
         store(matrix, at, 0.0)
     for k in range(LANES):
-        t, taken = batch[k], 0
+        t = batch[k]
+        taken = 0
         for kind in range(kinds):
             for j in range(counts[t, kind]):
-                point, row = points[np.uintp(index[t, taken + j])], np.uintp(starts[kind] + j)
-                sites[row, 0, k], sites[row, 1, k], sites[row, 2, k] = point[0], point[1], point[2]
+                point = points[np.uintp(index[t, taken + j])]
+                row = np.uintp(starts[kind] + j)
+                sites[row, 0, k] = point[0]
+                sites[row, 1, k] = point[1]
+                sites[row, 2, k] = point[2]
                 cell = np.intp(row) * LANES + k
                 diagonals[2, np.uintp(cell)] = point[3]
                 matrix[np.uintp(row_start(last) + cell)] = point[4]
@@ -120,7 +126,8 @@ def assemble(table: CovarianceTable, systems: Systems, work: Work) -> int:
         if own >= n:
             kind = len(table.entries) - m + own - n
         for other in range(kinds):
-            first, end = starts[other], min(own, starts[other + 1])
+            first = starts[other]
+            end = min(own, starts[other + 1])
             if end > first:
                 at = row_start(row) + first * LANES
                 covariances(
@@ -144,7 +151,9 @@ def solve(
     table: CovarianceTable, systems: Systems, rows: Array, out: Solutions, work: Work
 ) -> None:
     """Solve the systems `rows` by LDL′ without pivoting, which needs C positive definite."""
-    matrix, m, p = work.matrix, len(systems.prior), systems.basis.shape[1]
+    matrix = work.matrix
+    m = len(systems.prior)
+    p = systems.basis.shape[1]
     for first in range(0, len(rows), LANES):
         for k in range(LANES):
             work.batch[k] = rows[min(first + k, len(rows) - 1)]
@@ -154,7 +163,8 @@ def solve(
         for a in range(out.weights.shape[1]):
             _substitute_back(matrix, n + p, row_start(n + p + a))
         for k in range(LANES):
-            t, total = work.batch[k], 0
+            t = work.batch[k]
+            total = 0
             for kind in range(systems.counts.shape[1]):
                 for a in range(out.weights.shape[1]):
                     at = row_start(n + p + a) + work.starts[kind] * LANES + k
@@ -175,28 +185,47 @@ def _factor(matrix: Array, pivots: Array, eliminated: int, rows: int) -> None:
 
     Blocks of four rows by two columns keep the work in registers, and read up to three more rows.
     """
-    left, right = pivots.shape[1], 3 * pivots.shape[1]
+    left = pivots.shape[1]
+    right = 3 * pivots.shape[1]
     for at in range(row_start(rows), row_start(rows + 3), LANES):
         store(matrix, at, 0.0)
     for column in range(0, rows - 1, 2):
-        depth, here, beside = min(column, eliminated) * LANES, column * LANES, (column + 1) * LANES
+        depth = min(column, eliminated) * LANES
+        here = column * LANES
+        beside = (column + 1) * LANES
         for k in range(0, depth, LANES):
             store(pivots, left + k, load(matrix, row_start(column) + k) * load(pivots, k))
             store(pivots, right + k, load(matrix, row_start(column + 1) + k) * load(pivots, k))
         first = second = splat(1.0)  # the inverses of the two pivots
         link = splat(0.0)  # how much of the first column goes out of the second
         for row in range(column, rows, 4):
-            a, b, c, d = row_start(row), row_start(row + 1), row_start(row + 2), row_start(row + 3)
-            a1, a2 = load(matrix, a + here), load(matrix, a + beside)
-            b1, b2 = load(matrix, b + here), load(matrix, b + beside)
-            c1, c2 = load(matrix, c + here), load(matrix, c + beside)
-            d1, d2 = load(matrix, d + here), load(matrix, d + beside)
+            a = row_start(row)
+            b = row_start(row + 1)
+            c = row_start(row + 2)
+            d = row_start(row + 3)
+            a1 = load(matrix, a + here)
+            a2 = load(matrix, a + beside)
+            b1 = load(matrix, b + here)
+            b2 = load(matrix, b + beside)
+            c1 = load(matrix, c + here)
+            c2 = load(matrix, c + beside)
+            d1 = load(matrix, d + here)
+            d2 = load(matrix, d + beside)
             for k in range(0, depth, LANES):
-                u, v = load(pivots, left + k), load(pivots, right + k)
-                x, y = load(matrix, a + k), load(matrix, b + k)
-                a1, a2, b1, b2 = a1 - x * u, a2 - x * v, b1 - y * u, b2 - y * v
-                x, y = load(matrix, c + k), load(matrix, d + k)
-                c1, c2, d1, d2 = c1 - x * u, c2 - x * v, d1 - y * u, d2 - y * v
+                u = load(pivots, left + k)
+                v = load(pivots, right + k)
+                x = load(matrix, a + k)
+                y = load(matrix, b + k)
+                a1 = a1 - x * u
+                a2 = a2 - x * v
+                b1 = b1 - y * u
+                b2 = b2 - y * v
+                x = load(matrix, c + k)
+                y = load(matrix, d + k)
+                c1 = c1 - x * u
+                c2 = c2 - x * v
+                d1 = d1 - y * u
+                d2 = d2 - y * v
             if row == column and column < eliminated:
                 store(pivots, here, a1)
                 first = 1.0 / a1
@@ -220,7 +249,8 @@ def _largest_loss(pivots: Array, n: int) -> Lanes:
     """The largest ratio of a diagonal element of C to its pivot; infinite if a pivot is ≤ 0."""
     worst = splat(1.0)
     for at in range(0, n * LANES, LANES):
-        pivot, diagonal = load(pivots, at), load(pivots, 2 * pivots.shape[1] + at)
+        pivot = load(pivots, at)
+        diagonal = load(pivots, 2 * pivots.shape[1] + at)
         loss = where(pivot > 1e-12 * diagonal, diagonal / pivot, np.inf)
         loss = where(pivot > 0.0, loss, np.inf)
         worst = where(loss > worst, loss, worst)

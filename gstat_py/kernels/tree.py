@@ -40,17 +40,22 @@ def _build(tree: Tree) -> None:
     while level <= leaves:
         span = leaves // level
         for k in range(level):
-            first, last = starts[k * span], starts[(k + 1) * span]
-            widest, extent = np.intp(0), -1.0
+            first = starts[k * span]
+            last = starts[(k + 1) * span]
+            widest = np.intp(0)
+            extent = -1.0
             for axis in range(3):
-                low, high = np.inf, -np.inf
+                low = np.inf
+                high = -np.inf
                 for i in range(first, last):
                     value = points[axis, np.uintp(i)]
                     low = value if value < low else low
                     high = value if value > high else high
-                boxes[level + k, axis], boxes[level + k, 3 + axis] = low, high
+                boxes[level + k, axis] = low
+                boxes[level + k, 3 + axis] = high
                 if high - low > extent:
-                    widest, extent = axis, high - low
+                    widest = axis
+                    extent = high - low
             if span > 1:
                 _split(points, order, widest, first, last - 1, starts[k * span + span // 2])
         level *= 2
@@ -64,14 +69,16 @@ def _split(points: Array, order: Array, axis: int, low: int, high: int, middle: 
     while low < high:
         chance = (chance * 1103515245 + 12345) & 0x7FFFFFFF  # no input order is a bad one
         pivot = key[low + chance % (high - low + 1)]
-        i, j = low, high
+        i = low
+        j = high
         while i <= j:
             while key[np.uintp(i)] < pivot:
                 i += 1
             while key[np.uintp(j)] > pivot:
                 j -= 1
             if i <= j:
-                a, b = np.uintp(i), np.uintp(j)
+                a = np.uintp(i)
+                b = np.uintp(j)
                 order[a], order[b] = order[b], order[a]
                 for d in range(3):
                     points[d, a], points[d, b] = points[d, b], points[d, a]

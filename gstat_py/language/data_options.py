@@ -23,20 +23,25 @@ def with_options(
     table = options.options_of(DataCommand) + options.DATA_ALIASES
     for item in items:
         if isinstance(item, Token):
-            field, value, word = "file", values.string(item, "a file name"), item
+            field = "file"
+            value = values.string(item, "a file name")
+            word = item
         else:
             word, *given = item.children
             option = values.option(word, table, "data option")
             if option.field == "stratum" and not is_locations:
                 raise CommandError("s= belongs in data(), with the locations", values.place(word))
-            field, value = option.field, _value(data, option, word, given, values)
+            field = option.field
+            value = _value(data, option, word, given, values)
         changes: dict[str, Any] = {field: value}
         data = replace(data, **changes, places=updated(data.places, field, values.place(word)))
     return data
 
 
 def _value(data: DataCommand, option: Option, word: Token, given: list[Any], values: Values) -> Any:
-    kind, name, place = option.kind, option.name, values.place(word)
+    kind = option.kind
+    name = option.name
+    place = values.place(word)
     if not given:
         if kind != options.FLAG:
             raise CommandError(f"{name} needs a value: {name}=...", place)

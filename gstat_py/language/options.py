@@ -38,14 +38,17 @@ class ValueType:
         return self.lowest <= value <= self.highest and not (self.above and value == self.lowest)
 
 
-COUNT, POSITIVE_COUNT, INTEGER = (
-    ValueType("integer", 0),
-    ValueType("integer", 0, above=True),
-    ValueType("integer"),
-)
-SIZE, POSITIVE, REAL = ValueType("real", 0), ValueType("real", 0, above=True), ValueType("real")
-STRING, FLAG, COLUMN = ValueType("string"), ValueType("flag"), ValueType("column", 0)
-TERMS, REALS = ValueType("terms"), ValueType("list")
+COUNT = ValueType("integer", 0)
+POSITIVE_COUNT = ValueType("integer", 0, above=True)
+INTEGER = ValueType("integer")
+SIZE = ValueType("real", 0)
+POSITIVE = ValueType("real", 0, above=True)
+REAL = ValueType("real")
+STRING = ValueType("string")
+FLAG = ValueType("flag")
+COLUMN = ValueType("column", 0)
+TERMS = ValueType("terms")
+REALS = ValueType("list")
 
 
 @dataclass(frozen=True)

@@ -42,7 +42,9 @@ class _Builder:
     """One method for each command of the grammar."""
 
     def __init__(self, job: Job, values: Values, files: Files) -> None:
-        self.job, self.values, self.files = job, values, files
+        self.job = job
+        self.values = values
+        self.files = files
 
     def _change(self, key: str, token: Token, **changes: Any) -> None:
         places = updated(self.job.places, key, self.values.place(token))
@@ -104,7 +106,8 @@ class _Builder:
         return 0 if word is None else self._mention(word)
 
     def predictions(self, keyword: Token, word: Token | None, name: Token) -> None:
-        number, file = self._mapped_variable(keyword, word), self._file(name)
+        number = self._mapped_variable(keyword, word)
+        file = self._file(name)
         self._change(
             "maps", keyword, prediction_maps=updated(self.job.prediction_maps, number, file)
         )

@@ -51,7 +51,8 @@ class Source:
     """A text in the command language, and its name in messages."""
 
     def __init__(self, text: str, name: str) -> None:
-        self.text, self.name = re.sub(r"\r+\n|\r", "\n", text), name
+        self.text = re.sub(r"\r+\n|\r", "\n", text)
+        self.name = name
         self.lines = self.text.split("\n")
 
     def place(self, token: Token) -> Place:
@@ -73,7 +74,8 @@ class Source:
             cause = _about_character(self.text[error.pos_in_stream :])
             return CommandError(cause, self._place(error.line, error.column, 1))
         assert isinstance(error, UnexpectedToken)
-        token, stack = error.token, error.interactive_parser.parser_state.value_stack
+        token = error.token
+        stack = error.interactive_parser.parser_state.value_stack
         opening = [item for item in stack if not str(getattr(item, "data", "")).startswith("__")]
         if opening and isinstance(first := opening[0], Token) and first.type == "WORD":
             settings = options_of(Settings)

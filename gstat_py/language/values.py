@@ -23,7 +23,8 @@ class Values:
     """Reads the tokens of one source."""
 
     def __init__(self, source: Source, files: Files | None = None) -> None:
-        self.place, self.files = source.place, files
+        self.place = source.place
+        self.files = files
 
     def integer(self, token: Token, name: str) -> int:
         """A whole number of 32 bits."""

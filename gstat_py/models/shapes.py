@@ -72,7 +72,8 @@ def _matern_correlation(u: Array, kappa: float) -> Array:
         return np.exp(-t) * (1 + t * t / (2 * (kappa - 2)))
     # K overflows for high orders, so climb by ρ(ν+1) = ρ(ν) + u² ρ(ν−1) / (4ν(ν−1)).
     order = 2 + kappa % 1
-    below, value = direct(order - 1), direct(order)
+    below = direct(order - 1)
+    value = direct(order)
     for step in range(round(kappa - order)):
         nu = order + step
         below, value = value, value + u * u * below / (4 * nu * (nu - 1))

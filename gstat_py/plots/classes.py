@@ -18,7 +18,9 @@ from gstat_py.machine import require_memory
 from gstat_py.plots.palettes import class_numbers, round_marks, truncated
 
 _BLACK, _FIRST_CLASS = 1, 2  # in the palette; 0 is the background
-BESIDE, BELOW, WHOLE_NUMBERS = 1, 2, 3
+BESIDE = 1
+BELOW = 2
+WHOLE_NUMBERS = 3
 _ADAM7 = (
     (0, 0, 8, 8),
     (0, 4, 8, 8),
@@ -49,7 +51,8 @@ class Style:
 def image_file(grid: Grid, style: Style, kind: str) -> bytes:
     """The content of a "PNG" or "GIF" file."""
     height, width = (style.pixels * side for side in grid.values.shape)
-    right, bottom = width + 35 * style.ticks, height + 15 * style.ticks
+    right = width + 35 * style.ticks
+    bottom = height + 15 * style.ticks
     size = (
         right + 90 * (style.legend in (BESIDE, WHOLE_NUMBERS)),
         bottom + 45 * (style.legend == BELOW),
@@ -76,14 +79,16 @@ def image_file(grid: Grid, style: Style, kind: str) -> bytes:
         pen.legend(style, right, bottom)
     if kind == "PNG" and style.interlaced:
         return _interlaced_png(np.asarray(image), palette, style.opaque)
-    file, clear = io.BytesIO(), {} if style.opaque else {"transparency": 0}
+    file = io.BytesIO()
+    clear = {} if style.opaque else {"transparency": 0}
     image.save(file, kind, optimize=False, interlace=style.interlaced, bits=8, **clear)
     return file.getvalue()
 
 
 class _Pen:
     def __init__(self, image: Image.Image) -> None:
-        self.draw, self.font = ImageDraw.Draw(image), ImageFont.load_default_imagefont()
+        self.draw = ImageDraw.Draw(image)
+        self.font = ImageFont.load_default_imagefont()
 
     def text(self, x: float, y: float, words: str) -> None:
         shown = " ".join(words.split()).encode("latin-1", "replace").decode("latin-1")
@@ -100,7 +105,8 @@ class _Pen:
             self.text(width, y - 11, f"{value:g}")
 
     def legend(self, style: Style, right: int, bottom: int) -> None:
-        count, below = len(style.colours), style.legend == BELOW
+        count = len(style.colours)
+        below = style.legend == BELOW
         step = max(right - 40 if below else bottom - 28, 1) / count
         step, every = (
             min(step, 40 if below else 20),

@@ -67,7 +67,8 @@ def variogram_script(
     yield "set yrange [{:g}:{:g}]\n".format(*value_limits(sample, model))
     for label, h, value in zip(style.labels(sample), sample.distances, sample.values, strict=False):
         yield f"set label '{label}' at {h + 0.01 * sample.cutoff:g},{value:g} left\n"
-    inline, marks = [], "dots" if len(sample) > style.dots else "points"
+    inline = []
+    marks = "dots" if len(sample) > style.dots else "points"
     if file and _PLAIN_FILE.fullmatch(file):
         source = f"{text(file)} using {'3:4' if sample.is_cloud else '4:5'}"
     else:
@@ -93,7 +94,9 @@ class WeightScript:
     """A block of commands for each target. With more than one class, sizes show the weights."""
 
     def __init__(self, classes: int) -> None:
-        self.classes, self.lowest, self.highest = classes, 0, 0
+        self.classes = classes
+        self.lowest = 0
+        self.highest = 0
 
     def block(self, target: Array, used: Sequence[Weighted], unused: Array) -> str:
         """`unused` are the other observations of the first variable."""
@@ -107,12 +110,11 @@ class WeightScript:
         return head + "".join(_labelled(used, a, here) for a in range(len(used))) + "\n"
 
     def _by_size(self, used: Weighted, unused: Array) -> str:
-        n, weights = self.classes, used.weights[0]
+        n = self.classes
+        weights = used.weights[0]
         classes = (np.floor(n * abs(weights)).astype(int) + 1) * np.where(weights < 0, -1, 1)
-        self.lowest, self.highest = (
-            classes.min(initial=self.lowest),
-            classes.max(initial=self.highest),
-        )
+        self.lowest = classes.min(initial=self.lowest)
+        self.highest = classes.max(initial=self.highest)
         listed = [k for k in range(self.lowest, self.highest + 1) if k]
         entries = [
             f"'-' title '[{(k - np.sign(k)) / n:g} - {k / n:g}]' lt {2 if k < 0 else 1} pt "

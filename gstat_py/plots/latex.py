@@ -28,7 +28,8 @@ def variogram_picture(
     sample: SampleVariogram, model: Model | None, title: str, style: Style
 ) -> Iterator[str]:
     """The estimates, their numbers of pairs and the model."""
-    (low, high), reach = value_limits(sample, model), sample.axis_end
+    (low, high) = value_limits(sample, model)
+    reach = sample.axis_end
 
     def at(h: float, value: float) -> str:
         return f"({h / reach * _WIDTH:.1f},{(value - low) / (high - low) * _HEIGHT:.1f})"

@@ -17,7 +17,8 @@ from gstat_py.plots.gnuplot import Style, value_limits
 from gstat_py.prediction.validation import Validation
 from gstat_py.variogram.table import SampleVariogram
 
-_MOST_PIXELS, _MOST_MARKS = 1500, 5000
+_MOST_PIXELS = 1500
+_MOST_MARKS = 5000
 _BLUE, _RED = "#2166ac", "#b2182b"
 
 
@@ -72,10 +73,8 @@ class Field:
 def draw_field(panel: Any, space: Space, field: Field, observations: Array) -> None:
     """A map with the (n, 3) sample locations on it; in one dimension, a profile."""
     _title(panel, field.title)
-    values, colouring = (
-        field.values,
-        {"cmap": field.colours, "vmin": field.limits[0], "vmax": field.limits[1]},
-    )
+    values = field.values
+    colouring = {"cmap": field.colours, "vmin": field.limits[0], "vmax": field.limits[1]}
     if (g := space.geometry) is not None:
         shown = values[_thinned(g.rows, _MOST_PIXELS), _thinned(g.columns, _MOST_PIXELS)]
         image = panel.imshow(
@@ -151,7 +150,8 @@ def draw_variogram(
 
 def draw_agreement(panel: Any, validation: Validation, name: str) -> None:
     """Observed against predicted, with the line on which they would be equal."""
-    v, some = validation, _thinned(len(validation.observed), 10 * _MOST_MARKS)
+    v = validation
+    some = _thinned(len(validation.observed), 10 * _MOST_MARKS)
     panel.scatter(
         v.predicted[some],
         v.observed[some],

@@ -18,7 +18,8 @@ from gstat_py.plots.gnuplot import Style
 from gstat_py.plots.panels import Field, Space
 
 Panel = Callable[[Any], None]
-REALISATIONS_SHOWN, _MOST_PANELS = 4, 36
+REALISATIONS_SHOWN = 4
+_MOST_PANELS = 36
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,8 @@ def _fields(results: Results) -> Iterator[Panel]:
     if method.has_variance:
         second = "standard deviation"
     for name, values in results.predictions.items():
-        label, spread = _label(results, name), results.variances.get(name)
+        label = _label(results, name)
+        spread = results.variances.get(name)
         yield _field(
             results,
             name,
@@ -91,7 +93,8 @@ def _fields(results: Results) -> Iterator[Panel]:
 
 def _realisations(results: Results) -> Iterator[Panel]:
     for name, drawn in results.realisations.items():
-        label, shown = _label(results, name), drawn[:REALISATIONS_SHOWN]
+        label = _label(results, name)
+        shown = drawn[:REALISATIONS_SHOWN]
         for number, values in enumerate(shown):
             yield _field(
                 results,

@@ -46,7 +46,8 @@ def claim_figure(name: str, files: Files) -> None:
 @contextmanager
 def figure_file(name: str, files: Files, size: tuple[float, float]) -> Iterator[Figure]:
     """A figure of this size in inches to draw on, which is then written."""
-    kind, content = kind_of(name), io.BytesIO()
+    kind = kind_of(name)
+    content = io.BytesIO()
     logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it remarks on fonts and its cache
     import matplotlib
     from matplotlib.figure import Figure
@@ -58,6 +59,7 @@ def figure_file(name: str, files: Files, size: tuple[float, float]) -> Iterator[
     if kind == "gif":
         from PIL import Image
 
-        picture, content = Image.open(content).convert("RGB"), io.BytesIO()
+        picture = Image.open(content).convert("RGB")
+        content = io.BytesIO()
         picture.save(content, "GIF")
     files.write(name, [content.getvalue()])

@@ -34,7 +34,8 @@ class _Page:
     side: float
 
     def at(self, x: float, y: float) -> tuple[int, int]:
-        across, up = 4500 * (x - self.left) / self.side, 4500 * (y - self.bottom) / self.side
+        across = 4500 * (x - self.left) / self.side
+        up = 4500 * (y - self.bottom) / self.side
         return math.floor(2250 + across + 1e-7), math.floor(6750 - up + 1e-7)
 
 
@@ -54,7 +55,8 @@ def drawing(shown: Grid | Array, behind: Grid | None, style: Style) -> Iterator[
         for point, k in zip(
             shown, _FIRST_CLASS + class_numbers(shown[:, 2], style.bounds), strict=True
         ):
-            (x, y), r = page.at(point[0], point[1]), style.radius
+            (x, y) = page.at(point[0], point[1])
+            r = style.radius
             yield f"1 3 0 1 0 {k} 100 0 20 0.000 1 0.000 {x} {y} {r} {r} {x} {y} {x + r} {y}\n"
     if behind is not None:
         yield from _runs(behind, page, _GREY)
@@ -62,7 +64,9 @@ def drawing(shown: Grid | Array, behind: Grid | None, style: Style) -> Iterator[
 
 
 def _box(corner: tuple[int, int], opposite: tuple[int, int], colour: int, outline: int = 0) -> str:
-    (a, b), (c, d), depth = corner, opposite, 900 if colour == _GREY else 100
+    (a, b) = corner
+    (c, d) = opposite
+    depth = 900 if colour == _GREY else 100
     head = f"2 2 0 {outline} 0 {colour} {depth} 0 20 0.000 0 0 -1 0 0 5"
     return f"{head}\n\t  {a} {b} {c} {b} {c} {d} {a} {d} {a} {b}\n"
 

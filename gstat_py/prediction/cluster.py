@@ -24,7 +24,8 @@ except ImportError as missing:
         '--scheduler needs Dask; install gstat-py with its cluster extra: pip install ".[cluster]"'
     ) from missing
 
-CONNECT_SECONDS, WORKER_SECONDS = 5, 60
+CONNECT_SECONDS = 5
+WORKER_SECONDS = 60
 _TILES_PER_TASK = 8  # a task costs the scheduler about as much as a tile costs a worker
 
 
@@ -32,7 +33,8 @@ class _Prepared(distributed.WorkerPlugin):
     """The predictor, which the scheduler gives once to each worker, late ones too."""
 
     def __init__(self, pickled: bytes) -> None:
-        self.pickled, self.version = pickled, VERSION
+        self.pickled = pickled
+        self.version = VERSION
 
     def setup(self, worker: Any) -> None:
         if self.version != VERSION:

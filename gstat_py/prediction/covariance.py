@@ -53,7 +53,8 @@ def covariance_table(
     rows: list[Array] = []
     pieces: dict[tuple[str, float, float], Array] = {}
     for a, b in product(range(count), repeat=2):
-        model, first = model_between(models, a, b), len(rows)
+        model = model_between(models, a, b)
+        first = len(rows)
         rows += [_row(term, pieces) for term in _structures(model)]
         level = sum(term.sill for term in model.terms if SHAPES[term.shape].has_range)
         level += _added_constant(model, diameter)
@@ -99,7 +100,8 @@ def covariance_matrix(
     padded[: len(columns)] = columns
     sites = scratch(groups + 1, 3, LANES)
     sites[:groups] = padded.reshape(groups, LANES, 3).transpose(0, 2, 1)
-    out, work = np.empty((len(rows), groups * LANES)), scratch(2, (groups + 1) * LANES)
+    out = np.empty((len(rows), groups * LANES))
+    work = scratch(2, (groups + 1) * LANES)
     covariance_rows(table, kind, other_kind, np.array(rows, order="C"), sites, out.ravel(), work)
     return out[:, : len(columns)]
 
@@ -139,23 +141,29 @@ def _stencils(support: Support | None, between_blocks: bool) -> dict[tuple[int, 
 
 
 def _row(term: Term, pieces: dict[tuple[str, float, float], Array]) -> Array:
-    row, at = np.zeros(layout.TERM_COLUMNS), layout.PARAMETER
-    row[layout.SILL], row[layout.SCALE] = term.sill, 1 / (term.range or 1)
+    row = np.zeros(layout.TERM_COLUMNS)
+    at = layout.PARAMETER
+    row[layout.SILL] = term.sill
+    row[layout.SCALE] = 1 / (term.range or 1)
     if term.anisotropy:
-        row[layout.ANISOTROPIC], row[layout.MATRIX :] = 1, term.anisotropy.matrix().ravel()
+        row[layout.ANISOTROPIC] = 1
+        row[layout.MATRIX :] = term.anisotropy.matrix().ravel()
     if term.shape in _POLYNOMIALS:
-        row[layout.FORM], row[layout.CAP] = layout.POLYNOMIAL, 1 if term.range else np.inf
+        row[layout.FORM] = layout.POLYNOMIAL
+        row[layout.CAP] = 1 if term.range else np.inf
         row[at : at + 3] = _POLYNOMIALS[term.shape]
     elif term.shape in _FORMULAS:
         row[layout.FORM] = _FORMULAS[term.shape][0]
         row[layout.SCALE] *= _FORMULAS[term.shape][1]
     elif term.shape == "Leg":
-        row[layout.FORM], row[at] = layout.LEGENDRE, term.range
+        row[layout.FORM] = layout.LEGENDRE
+        row[at] = term.range
         row[layout.SCALE] = 1 / (EARTH_RADIUS * np.pi)
     else:
         key = (term.shape, 1.0 if term.bounded else term.range, term.kappa)
         table = pieces.setdefault(key, _tabulate(*key))
-        row[layout.FORM], row[layout.SCALE] = layout.TABULATED, key[1] / term.range
+        row[layout.FORM] = layout.TABULATED
+        row[layout.SCALE] = key[1] / term.range
         row[at : at + 2] = list(pieces).index(key) * len(table), _beside_origin(term)
     return row
 

@@ -30,13 +30,18 @@ class DenseSystem:
     def __init__(self, points: KrigingPoints, index: Array, counts: Array, universal: bool) -> None:
         n = len(index)
         require_dense_memory(n, LIMIT_THE_NEIGHBOURHOOD)
-        self.points, self.index, self.counts = points, index, counts
+        self.points = points
+        self.index = index
+        self.counts = counts
         self.status = self._prepare(universal)
 
     def _prepare(self, universal: bool) -> Status:
-        points, index, limit = self.points, self.index, self.points.problem.condition_limit
+        points = self.points
+        index = self.index
+        limit = self.points.problem.condition_limit
         basis = orthonormal_whole(points.functions[index, : None if universal else 0])
-        self.functions, self.change = basis.functions[0].T, basis.at_targets[0]
+        self.functions = basis.functions[0].T
+        self.change = basis.at_targets[0]
         if basis.dependent.any():
             return Status.OVER_LIMIT if limit else Status.DEPENDENT
         if limit and basis.condition(len(self.change))[0] ** 2 > limit:
@@ -79,7 +84,8 @@ class DenseSystem:
         With K the bordered matrix, w a target's solution and S the rows left out, the prediction
         loses w_S′ (K⁻¹)_SS⁻¹ (K⁻¹z)_S and the variance gains w_S′ (K⁻¹)_SS⁻¹ w_S (Dubrule 1983).
         """
-        m, live = self.points.variables, omitted.live
+        m = self.points.variables
+        live = omitted.live
         out = Solution.empty(len(targets), m, 0, weights=False)
         out.status[:] = self.status
         if self.status >= Status.TOO_FEW or not len(targets):
@@ -88,7 +94,8 @@ class DenseSystem:
         units = (omitted.index[..., None] == np.arange(len(self.index))) & live[..., None]
         c = np.concatenate([c, units], axis=1)
         f = np.concatenate([f, np.zeros((*live.shape, f.shape[2]))], axis=1)
-        gram, predictions = self.solver.gram(c, f), self._predict(c, f)
+        gram = self.solver.gram(c, f)
+        predictions = self._predict(c, f)
         inner = gram[:, m:, m:] + np.eye(live.shape[1]) * ~live[..., None]
         gain = np.linalg.solve(inner, gram[:, m:, :m])
         out.predictions[:] = predictions[:, :m] - np.einsum("tsa,ts->ta", gain, predictions[:, m:])

@@ -66,8 +66,10 @@ def quantiles(of: Description, selection: Selection, places: Array) -> tuple[Arr
 
 def _quantile(ranked: Array, n: Array, fraction: float) -> Array:
     position = fraction * np.maximum(n - 1, 0)
-    rows, below = np.arange(len(n)), position.astype(int)
-    low, high = ranked[rows, below], ranked[rows, np.ceil(position).astype(int)]
+    rows = np.arange(len(n))
+    below = position.astype(int)
+    low = ranked[rows, below]
+    high = ranked[rows, np.ceil(position).astype(int)]
     return np.where(n > 1, low + (position - below) * (high - low), np.nan)
 
 
@@ -97,12 +99,14 @@ class Position(Predictor):
     """The x and y of the target or, with polygons, the numbers of the file and line around it."""
 
     def __init__(self, width: int, polygons: Sequence[Sequence[Array]] | None = None) -> None:
-        self.width, self.polygons = width, polygons
+        self.width = width
+        self.polygons = polygons
 
     def predict(self, targets: Targets) -> Estimates:
         pairs = targets.coordinates
         if self.polygons is not None:
             pairs = enclosing_polygons(self.polygons, pairs)
         estimates = Estimates.missing(len(targets), self.width)
-        estimates.predictions[:, 0], estimates.covariances[:, 0, 0] = pairs[:, 0], pairs[:, 1]
+        estimates.predictions[:, 0] = pairs[:, 0]
+        estimates.covariances[:, 0, 0] = pairs[:, 1]
         return estimates

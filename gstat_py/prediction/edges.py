@@ -20,7 +20,9 @@ def is_closed(line: Array) -> bool:
 def locate(line: Array, points: Array) -> Array:
     """OUTSIDE, INSIDE or ON_LINE for each point. Only the last means anything for an open line."""
     places = np.zeros(len(points), np.int8)
-    (left, low), (right, high), (x, y) = line.min(axis=0), line.max(axis=0), points.T[:2]
+    (left, low) = line.min(axis=0)
+    (right, high) = line.max(axis=0)
+    (x, y) = points.T[:2]
     near = np.flatnonzero((x >= left) & (x <= right) & (y >= low) & (y <= high))
     nearby = np.zeros(len(near), np.int8)
     polylines.locate(line, points[near], nearby)
@@ -32,7 +34,8 @@ class Barriers:
     """Edges, and where a set of points lies with respect to each."""
 
     def __init__(self, lines: Sequence[Array], points: Array) -> None:
-        self.lines, self.points = lines, points
+        self.lines = lines
+        self.points = points
         self.notable = []  # for each line, the points that are not outside it, and their places
         for line in lines:
             places = locate(line, points)
@@ -42,13 +45,15 @@ class Barriers:
         """Drop the points that a line separates from their target."""
         keep = selection.live
         reached = np.concatenate([targets, self.points[np.unique(selection.index[keep])]])[:, :2]
-        low, high = reached.min(axis=0), reached.max(axis=0)
+        low = reached.min(axis=0)
+        high = reached.max(axis=0)
         for line, (numbers, known) in zip(self.lines, self.notable, strict=True):
             if (line.max(axis=0) < low).any() or (line.min(axis=0) > high).any():
                 continue
             places = np.zeros(len(self.points), np.int8)
             places[numbers] = known
-            there, here = places[selection.index], locate(line, targets)[:, None]
+            there = places[selection.index]
+            here = locate(line, targets)[:, None]
             cut = keep & (there != ON_LINE) & (here != ON_LINE)
             if is_closed(line):
                 cut &= there != here

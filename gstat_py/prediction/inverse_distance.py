@@ -19,7 +19,8 @@ class InverseDistance(Predictor):
     """The mean of one variable's neighbours, weighted by distance to the power −`power`."""
 
     def __init__(self, problem: Problem, power: float) -> None:
-        self.searcher, self.power = Searcher(problem, 0), float(power)
+        self.searcher = Searcher(problem, 0)
+        self.power = float(power)
         self.support = problem.support or POINT
         values = problem.variables[0].values[self.searcher.order]
         self.points = np.column_stack([self.searcher.points, values])
@@ -34,7 +35,8 @@ class InverseDistance(Predictor):
     def _from_all(self, targets: Targets) -> Array:
         count = len(targets)
         places = np.zeros((3, -(-count // LANES) * LANES))
-        out, total = np.empty(places.shape[1]), np.zeros(count)
+        out = np.empty(places.shape[1])
+        total = np.zeros(count)
         for offset, weight in zip(self.support.offsets, self.support.weights, strict=True):
             places[:, :count] = (targets.coordinates + offset).T
             flat = self.flat and not places[2].any()
@@ -59,7 +61,8 @@ class InverseDistance(Predictor):
         return total
 
     def _at(self, selection: Selection, places: Array) -> Array:
-        live, values = selection.live, self.points[:, 3][selection.index]
+        live = selection.live
+        values = self.points[:, 3][selection.index]
         distances = np.where(live, self.searcher.distances(selection, places), np.inf)
         closest = distances.argmin(axis=1)[:, None]
         nearest = np.take_along_axis(distances, closest, axis=1)

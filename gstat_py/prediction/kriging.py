@@ -29,7 +29,9 @@ class Kriging(Predictor):
         if kind != "universal":
             for model in problem.models.values():
                 model.require_sill("simple kriging" if kind == "simple" else "trend estimation")
-        self.kind, self.variances, self.width = kind, variances, len(problem.variables)
+        self.kind = kind
+        self.variances = variances
+        self.width = len(problem.variables)
         self.points = points = KrigingPoints(
             problem, subtract_trend=kind == "simple", may_add_constant=True
         )
@@ -39,15 +41,18 @@ class Kriging(Predictor):
         everything = points.everything()
         enough = kind == "simple" or not system.too_few(points, everything)[0]
         if enough and points.offsets[-1] and all(s.takes_all for s in points.searchers):
-            index, counts = everything.index[0], everything.counts[0]
+            index = everything.index[0]
+            counts = everything.counts[0]
             self.dense = interruptible(lambda: DenseSystem(points, index, counts, kind != "simple"))
             self.tile_size = int(np.clip(2**20 // len(index), 256, self.tile_size))
 
     def predict(self, targets: Targets) -> Estimates:
-        points, basis = self.points, self.points.basis.at_targets(targets)
+        points = self.points
+        basis = self.points.basis.at_targets(targets)
         solution, neighbours = self._solve(targets, basis)
         warnings = require_solved(points, solution.status, targets.coordinates, neighbours)
-        predictions, covariances = solution.predictions, solution.covariances
+        predictions = solution.predictions
+        covariances = solution.covariances
         if points.scaled:
             scales = self._scales(basis)
             predictions *= scales
@@ -65,7 +70,8 @@ class Kriging(Predictor):
 
     def _solve(self, targets: Targets, basis: Array) -> tuple[Solution, Neighbours]:
         """The systems' solutions, and the points that entered them."""
-        points, places = self.points, targets.coordinates + self.points.shift
+        points = self.points
+        places = targets.coordinates + self.points.shift
         if points.scaled:
             basis = basis / self._scales(basis)[..., None]
         given = None if self.kind == "simple" else basis
@@ -88,7 +94,8 @@ class Kriging(Predictor):
         omitted = Selection(index, np.full(len(same), same.shape[1], np.int32)).filtered(same)
         # The shortcut breaks down if the trend cannot be estimated without these observations.
         vital = same @ (dense.functions**2).sum(axis=1) > 0.99
-        easy, hard = np.flatnonzero(~vital), np.flatnonzero(vital)
+        easy = np.flatnonzero(~vital)
+        hard = np.flatnonzero(vital)
         out = Solution.empty(len(targets), self.width, 0, weights=False)
         rest = Selection(omitted.index[easy], omitted.counts[easy])
         out.put(easy, dense.leave_out(places[easy], basis[easy], rest))

@@ -31,7 +31,9 @@ class LeastSquares(Predictor):
     """
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.basis, self.width = problem, Basis(problem), len(problem.variables)
+        self.problem = problem
+        self.basis = Basis(problem)
+        self.width = len(problem.variables)
         self.searchers = [Searcher(problem, k) for k in range(self.width)]
         self.sizes = np.array([searcher.size for searcher in self.searchers])
         self.columns = np.concatenate(
@@ -58,7 +60,8 @@ class LeastSquares(Predictor):
         self, fit: Orthonormal, moved: Array, counts: Array, targets: Targets
     ) -> Estimates:
         """`fit` and `counts` have a row for each target, or one for all."""
-        p, residual = self.basis.size, fit.after[:, -1:]
+        p = self.basis.size
+        residual = fit.after[:, -1:]
         needed = (counts > 0) @ self.basis.uses  # an empty variable takes its own functions along
         freedom = counts.sum(axis=1) - needed.sum(axis=1)
         lacking = ((counts > 0) & (counts < self.basis.own.sum(axis=1))).any(axis=1)

@@ -15,7 +15,8 @@ class Separate(Predictor):
     """Each variable by itself: the multiple mode."""
 
     def __init__(self, parts: Sequence[Predictor]) -> None:
-        self.parts, self.width = parts, len(parts)
+        self.parts = parts
+        self.width = len(parts)
         self.tile_size = min(part.tile_size for part in parts)
 
     def predict(self, targets: Targets) -> Estimates:
@@ -47,8 +48,10 @@ class Ordered(Predictor):
     """Kriged indicators, corrected so that they are probabilities."""
 
     def __init__(self, inner: Predictor, order: int) -> None:
-        self.inner, self.order = inner, order
-        self.width, self.tile_size = inner.width, inner.tile_size
+        self.inner = inner
+        self.order = order
+        self.width = inner.width
+        self.tile_size = inner.tile_size
 
     def predict(self, targets: Targets) -> Estimates:
         estimates = self.inner(targets)

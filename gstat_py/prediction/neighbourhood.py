@@ -17,8 +17,12 @@ from gstat_py.machine import interruptible
 from gstat_py.prediction.edges import Barriers
 from gstat_py.prediction.selection import Selection, check_width, joined
 
-_TINY, _INF = 5e-324, np.inf
-_ABOVE, _FROM, _BELOW, _UP_TO = (_TINY, _INF), (0, _INF), (-_INF, -_TINY), (-_INF, 0)
+_TINY = 5e-324
+_INF = np.inf
+_ABOVE = (_TINY, _INF)
+_FROM = (0, _INF)
+_BELOW = (-_INF, -_TINY)
+_UP_TO = (-_INF, 0)
 _QUADRANTS = [(_FROM, _ABOVE), (_BELOW, _FROM), (_UP_TO, _BELOW), (_ABOVE, _UP_TO)]
 _INCLUSIVE = 1 + 1e-15  # so that rounding does not exclude a point at exactly the radius
 
@@ -30,10 +34,13 @@ class Searcher:
         points = problem.variables[number].coordinates if points is None else points
         self.rules = rules = problem.variables[number].neighbourhood
         self.model = problem.models.get((number, number))
-        self.axes, self.longlat, self.size = problem.axes, problem.longlat, len(points)
+        self.axes = problem.axes
+        self.longlat = problem.longlat
+        self.size = len(points)
         limited = rules.maximum is not None and rules.maximum < self.size
         self.maximum = rules.maximum if limited else None
-        self.tree, self.order = None, np.arange(self.size, dtype=np.int32)
+        self.tree = None
+        self.order = np.arange(self.size, dtype=np.int32)
         if self.size and (limited or rules.radius is not None):
             self.tree = interruptible(lambda: build_tree(self.embed(points), LEAF_SIZE))
             self.order = self.tree.order
@@ -100,14 +107,16 @@ class Searcher:
         lags = self.lags(selection, targets)
         if len(self.axes) < 2:
             return (lags.sum(axis=2) <= 0).astype(np.int8)
-        dx, dy = lags[..., self.axes[0]], lags[..., self.axes[1]]
+        dx = lags[..., self.axes[0]]
+        dy = lags[..., self.axes[1]]
         sides = [(dx >= 0) & (dy > 0), (dx < 0) & (dy >= 0), (dx <= 0) & (dy < 0)]
         below = (lags[..., 2] < 0) & (len(self.axes) == 3)
         return (np.select(sides, [0, 1, 2], 3) + 4 * below).astype(np.int8)
 
     def cut_sectors(self, selection: Selection, targets: Array) -> Selection:
         """Keep the nearest of each sector."""
-        keys, sectors = self._remoteness(selection, targets), self.sectors(selection, targets)
+        keys = self._remoteness(selection, targets)
+        sectors = self.sectors(selection, targets)
         return selection.lowest(keys, self.rules.per_sector or 0, sectors)
 
     def _sectors_are_independent(self) -> bool:
@@ -131,14 +140,18 @@ class _Request:
     """The searches for one tile."""
 
     def __init__(self, searcher: Searcher, targets: Array, ranks: Array, leave_out: bool) -> None:
-        self.searcher, self.rules, self.leave_out = searcher, searcher.rules, leave_out
-        self.targets, self.ranks = np.ascontiguousarray(targets), np.ascontiguousarray(ranks)
+        self.searcher = searcher
+        self.rules = searcher.rules
+        self.leave_out = leave_out
+        self.targets = np.ascontiguousarray(targets)
+        self.ranks = np.ascontiguousarray(ranks)
 
     def rows(self, rows: Array | slice) -> _Request:
         return _Request(self.searcher, self.targets[rows], self.ranks[rows], self.leave_out)
 
     def everything(self) -> Selection:
-        searcher, count = self.searcher, len(self.targets)
+        searcher = self.searcher
+        count = len(self.targets)
         visible = np.flatnonzero(searcher.ranks.of_points[:-LANES] < self.ranks.max(initial=0))
         check_width(count, len(visible))
         index = np.tile(visible.astype(np.int32), (count, 1))
@@ -160,7 +173,8 @@ class _Request:
 
     def by_sector(self, limit: int) -> Selection:
         """A search for each sector, whose cost does not grow with the radius."""
-        searcher, reach = self.searcher, self.rules.reach
+        searcher = self.searcher
+        reach = self.rules.reach
         windows = _sector_windows(searcher.axes)
         check_width(len(self.targets), len(windows) * min(limit, searcher.size))
         parts = [self._search(limit, reach, window) for window in windows]
@@ -196,7 +210,8 @@ class _Request:
         candidates = self._search(spare, reach * (1.5 if self.rules.square else 1.01))
         extents = self.searcher.distances(candidates, self.targets)
         if self.rules.square:
-            points, here = self.searcher.points[candidates.index], self.targets[:, None]
+            points = self.searcher.points[candidates.index]
+            here = self.targets[:, None]
             moves = [np.where(np.arange(3) == axis, points, here) for axis in (0, 1)]
             extents = np.maximum(*(great_circles(moved, here) for moved in moves))
         candidates = candidates.filtered(extents <= reach)
@@ -207,9 +222,11 @@ class _Request:
     def _search(self, limit: int | None, reach: float, window: Array | None = None) -> Selection:
         searcher = self.searcher
         assert searcher.tree is not None
-        box, within = np.repeat([-_INF, _INF], 3), reach * reach * _INCLUSIVE
+        box = np.repeat([-_INF, _INF], 3)
+        within = reach * reach * _INCLUSIVE
         if self.rules.square and not searcher.longlat:
-            box, within = np.repeat([-reach, reach], 3) * _INCLUSIVE, 3 * within
+            box = np.repeat([-reach, reach], 3) * _INCLUSIVE
+            within = 3 * within
         if window is not None:
             box = np.concatenate([np.maximum(box[:3], window[:3]), np.minimum(box[3:], window[3:])])
         beyond = 0.0 if self.leave_out else -1.0

@@ -38,7 +38,9 @@ class KrigingPoints:
             raise NotAllowedError(
                 f"{option('block')}: blocks and areas cannot be kriged with longlat"
             )
-        self.problem, self.basis, self.variables = problem, Basis(problem), len(problem.variables)
+        self.problem = problem
+        self.basis = Basis(problem)
+        self.variables = len(problem.variables)
         self.search = search = search or Search(problem)
         self.searchers = search.searchers
         self.offsets = search.offsets
@@ -56,10 +58,12 @@ class KrigingPoints:
             self._fill(k, nodes[k] if nodes else None, subtract_trend)
 
     def _choose_covariances(self, may_add_constant: bool, simulating: bool) -> None:
-        problem, support = self.problem, self.problem.support
+        problem = self.problem
+        support = self.problem.support
         self.shift = np.zeros(3)
         if support is not None and len(support.weights) == 1 and not simulating:
-            self.shift, support = support.offsets[0], None
+            self.shift = support.offsets[0]
+            support = None
         self.point_targets = support is None
         diameter = 0.0
         unbounded = not all(model.bounded for model in problem.models.values())
@@ -86,12 +90,15 @@ class KrigingPoints:
         self.nodes_differ = simulating and (support is not None or crossed)
 
     def _fill(self, k: int, nodes: Targets | None, subtract_trend: bool) -> None:
-        variable, order = self.problem.variables[k], self.searchers[k].order
+        variable = self.problem.variables[k]
+        order = self.searchers[k].order
         own = slice(self.offsets[k], self.offsets[k + 1])
-        points, functions = self.rows[own], self.basis.at_observations(k)
+        points = self.rows[own]
+        functions = self.basis.at_observations(k)
         if nodes is not None:
             functions = np.concatenate([functions, self.basis.at_nodes(k, nodes)])
-        points[:, :3], points[:, 3] = self.searchers[k].points, self.prior[k, k]
+        points[:, :3] = self.searchers[k].points
+        points[:, 3] = self.prior[k, k]
         self.functions[own] = functions = np.take(functions, order, axis=0)
         scales = np.ones(1)
         if self.scaled:
@@ -103,7 +110,8 @@ class KrigingPoints:
                 )
             self.functions[own] /= scales[:, None]
         rows = np.flatnonzero(~self.is_node[own])
-        scales, values = scales[rows] if self.scaled else scales, variable.values[order[rows]]
+        scales = scales[rows] if self.scaled else scales
+        values = variable.values[order[rows]]
         if subtract_trend:
             values = values - functions[rows] @ self.basis.known_coefficients()
         noise = np.full(len(rows), float(model_between(self.problem.models, k, k).sill_of("Err")))

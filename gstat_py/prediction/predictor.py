@@ -33,7 +33,8 @@ class Estimates:
     def single(cls, predictions: Array, variances: Array | float = np.nan) -> Estimates:
         """For one variable."""
         estimates = cls.missing(len(predictions), 1)
-        estimates.predictions[:, 0], estimates.covariances[:, 0, 0] = predictions, variances
+        estimates.predictions[:, 0] = predictions
+        estimates.covariances[:, 0, 0] = variances
         return estimates
 
     @classmethod
@@ -56,7 +57,8 @@ class Estimates:
 
     def put(self, rows: Array | slice, other: Estimates) -> None:
         """Fill in some targets."""
-        self.predictions[rows], self.covariances[rows] = other.predictions, other.covariances
+        self.predictions[rows] = other.predictions
+        self.covariances[rows] = other.covariances
         self.note(other.warnings)
 
     def note(self, warnings: dict[str, str]) -> None:

@@ -67,7 +67,8 @@ class Selection:
         ranked = np.take_along_axis(self.index, order, axis=1)
         if groups is None:
             return Selection(ranked, np.minimum(self.counts, min(limit, 2**31 - 1))).trimmed()
-        groups, keep = np.take_along_axis(groups, order, axis=1), np.zeros_like(live)
+        groups = np.take_along_axis(groups, order, axis=1)
+        keep = np.zeros_like(live)
         for group in range(int(groups.max(initial=0)) + 1):
             keep |= (groups == group) & (np.cumsum(groups == group, axis=1) <= limit)
         return _gathered([(ranked, keep & live)])

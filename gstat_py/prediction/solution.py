@@ -52,7 +52,8 @@ class Solution:
 
     def put(self, rows: Array, other: Solution) -> None:
         """Fill in some targets."""
-        self.predictions[rows], self.covariances[rows] = other.predictions, other.covariances
+        self.predictions[rows] = other.predictions
+        self.covariances[rows] = other.covariances
         self.weights[rows, :, : other.weights.shape[2]] = other.weights
         self.status[rows] = other.status
 
@@ -118,9 +119,10 @@ def singular_error(
         numbers, counts = np.unique(points.equation_numbers[index], return_counts=True)
         alike = index[points.equation_numbers[index] == numbers[counts > 1][0]]
         first, second = alike[np.argsort(points.origin[alike])][:2]
+        name = points.problem.variables[points.variable[first]].name
         return SingularError(
-            f"{place}: {points.problem.variables[points.variable[first]].name} is observed more than "
-            f"once at {location_text(points.rows[first], axes)}: {points.place_of(first)} and "
+            f"{place}: {name} is observed more than once at "
+            f"{location_text(points.rows[first], axes)}: {points.place_of(first)} and "
             f"{points.place_of(second)}. Add {option('average', True)} to its data, write the "
             f"nugget as Err(0), or get missing values there with {option('condition_limit', '1e8')}"
         )

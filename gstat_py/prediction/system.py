@@ -24,7 +24,8 @@ def solve(
     weights: bool = False,
 ) -> Solution:
     """Krige at (T, 3) targets: universally if their (T, m, p) base functions are given."""
-    count, m = len(targets), points.variables
+    count = len(targets)
+    m = points.variables
     out = Solution.empty(count, m, neighbours.index.shape[1], weights)
     functions = np.zeros((count, m, 0)) if basis is None else basis
     if basis is not None:
@@ -75,7 +76,8 @@ def _dense_groups(neighbours: Neighbours, waiting: Array) -> list[Array]:
 def _solve_small(
     points: KrigingPoints, neighbours: Neighbours, targets: Array, basis: Array, out: Solution
 ) -> None:
-    selection, limit = neighbours.selection, points.problem.condition_limit
+    selection = neighbours.selection
+    limit = points.problem.condition_limit
     columns = points.functions if basis.shape[2] else np.zeros((0, 0))
     functions = Orthonormal.of(columns, selection.index, selection.counts, basis)
     out.status[functions.dependent.any(axis=1)] = Status.OVER_LIMIT if limit else Status.DEPENDENT
@@ -116,7 +118,8 @@ def finish(
 ) -> None:
     """Blank what is not solved, and take the rounding out of variances that are 0."""
     unsolved = out.status >= Status.TOO_FEW
-    out.predictions[unsolved], out.covariances[unsolved] = np.nan, np.nan
+    out.predictions[unsolved] = np.nan
+    out.covariances[unsolved] = np.nan
     for a in range(points.variables):
         variances = out.covariances[:, a, a]
         noise = 1e-7 * (abs(points.prior[a, a]) or 1)
@@ -141,12 +144,15 @@ def _snap(
     """Give a target that lies on an error-free neighbour exactly its value."""
     selection = neighbours[np.minimum(rows, len(neighbours.index) - 1)].selection
     t, slot = np.nonzero(selection.live & (points.rows[:, 0][selection.index] == targets[rows, :1]))
-    point, t = selection.index[t, slot], rows[t]
+    point = selection.index[t, slot]
+    t = rows[t]
     same = (points.rows[point, :3] == targets[t]).all(axis=1) & points.exact[point]
     same &= (points.variable[point] == a) & (points.is_node[point] | points.point_targets)
     if basis is not None:
         same &= np.isclose(points.functions[point], basis[t, a], rtol=1e-13, atol=0).all(axis=1)
-    t, slot, point = t[same], slot[same], point[same]
+    t = t[same]
+    slot = slot[same]
+    point = point[same]
     out.predictions[t, a] = points.rows[point, 4]
     out.covariances[t, a, :] = out.covariances[t, :, a] = 0
     if out.weights.shape[1]:

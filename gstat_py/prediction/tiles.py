@@ -23,7 +23,8 @@ def predict_tiles(
     predictor: Predictor, source: TargetSource, runner: Runner
 ) -> Iterator[tuple[slice, Estimates]]:
     """The estimates of each tile, in order. Tiles do not depend on the runner."""
-    size, count = predictor.tile_size, len(source)
+    size = predictor.tile_size
+    count = len(source)
     tiles = [slice(first, min(first + size, count)) for first in range(0, count, size)]
     results: Iterator[Estimates]
     if runner.scheduler is None:

@@ -88,7 +88,8 @@ class Basis:
         scaled = extent.scale(points)[:, factors]
         if support is None:
             return scaled.prod(axis=1)
-        offsets, total = (support.offsets / extent.span)[:, factors], np.zeros(len(points))
+        offsets = (support.offsets / extent.span)[:, factors]
+        total = np.zeros(len(points))
         for choice in np.ndindex((2,) * len(factors)):
             moved = np.array(choice, bool)
             total += scaled[:, ~moved].prod(axis=1) * (support.weights @ offsets[:, moved].prod(1))
@@ -142,7 +143,8 @@ class Orthonormal:
     def of(cls, columns: Array, index: Array, counts: Array, at_targets: Array) -> Orthonormal:
         """Of the rows `index[t, :counts[t]]` of `columns`."""
         functions = np.empty((len(index), columns.shape[1], index.shape[1]))
-        moved, left = at_targets.copy(), np.empty((len(index), columns.shape[1], 2))
+        moved = at_targets.copy()
+        left = np.empty((len(index), columns.shape[1], 2))
         if columns.shape[1]:
             orthonormalise(columns, index, counts.astype(np.int32), functions, moved, left)
         return cls(functions, moved, left[..., 0], left[..., 1])

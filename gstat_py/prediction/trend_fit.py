@@ -30,11 +30,13 @@ class TrendFit:
 def least_squares_trend(problem: Problem) -> TrendFit:
     """Ordinary or weighted least squares, for one variable."""
     basis = _sufficient_basis(problem)
-    p, columns = basis.size, weighted_columns(basis, 0)
+    p = basis.size
+    columns = weighted_columns(basis, 0)
     fit = orthonormal_whole(columns)
     if fit.dependent[0, :p].any():
         raise basis.dependence_error(int(fit.dependent[0].argmax()), None)
-    change, residual = fit.at_targets[0], fit.after[0, p]
+    change = fit.at_targets[0]
+    residual = fit.after[0, p]
     mean_square = residual**2 / (len(columns) - p) if len(columns) > p else np.nan
     covariance = mean_square * change[:p, :p] @ change[:p, :p].T
     return TrendFit(-change[:p, p] * (residual or 1), covariance, mean_square)

@@ -30,7 +30,8 @@ class Woken(Message):
 class VariogramScreen(App[None]):
     """A title, the menu beside the plot, a line for questions and some for messages."""
 
-    ENABLE_COMMAND_PALETTE, ALLOW_SELECT = False, False
+    ENABLE_COMMAND_PALETTE = False
+    ALLOW_SELECT = False
     CSS = """
     #title { text-style: bold; text-align: center; }
     Horizontal, #page { height: 1fr; }
@@ -107,7 +108,8 @@ class VariogramScreen(App[None]):
             self._show()
 
     def _show(self) -> None:
-        key_handler, request = self.key_handler, self.key_handler.request
+        key_handler = self.key_handler
+        request = self.key_handler.request
         if key_handler.ended or not self.query(Menu):
             self.exit()
             return
@@ -115,13 +117,16 @@ class VariogramScreen(App[None]):
         self.query_one(Horizontal).display, self.query_one("#page").display = not paging, paging
         self.query_one(Menu).refresh()
         self.query_one(Plot).follow()
-        line, page = Text(), ""
+        line = Text()
+        page = ""
         if isinstance(request, Page):
             page = "\n".join(request.text.splitlines()[self._top : self._top + self.size.height])
             line = Text("arrows and Space scroll; any other key goes back")
         elif isinstance(request, Work) and key_handler.task is not None:
             share = f" {key_handler.task.share:.0%}" if key_handler.task.share else ""
-            line = Text(f"{request.title}...{share}" + " (Esc stops it)" * (not request.writes))
+            line = Text(
+                f"{request.title}...{share}" + ("" if request.writes else " (Esc stops it)")
+            )
         elif key_handler.entry is not None:
             line = key_handler.entry.text()
         message = Text(printable(key_handler.message), "bold red" if key_handler.is_error else "")

@@ -63,7 +63,8 @@ def _sample(state: State) -> Steps[SampleVariogram]:
 
 
 def _write(state: State, writer: Writer, name: str) -> Dialog:
-    sample, view = (yield from _sample(state)), state.view()
+    sample = yield from _sample(state)
+    view = state.view()
 
     def write(progress: Progress) -> None:
         with state.files() as files:
@@ -75,7 +76,9 @@ def _write(state: State, writer: Writer, name: str) -> Dialog:
 
 def show_plot(state: State) -> Dialog:
     """Compute and fit, and bring the files that follow the plot up to date."""
-    sample, pair, message = (yield from _sample(state)), state.pair, ""
+    sample = yield from _sample(state)
+    pair = state.pair
+    message = ""
     if state.fit and pair in state.job.models:
         context = state.view().context
         fit: Fit = yield Work("fitting", lambda progress: fit_of(context, pair, sample))
@@ -131,7 +134,8 @@ def save_picture(state: State, extension: str) -> Dialog:
 
 def save_commands(state: State) -> Dialog:
     """A command file that resumes the work."""
-    name, job = (yield from _ask_name(state, "command file", ".cmd")), state.job_to_save()
+    name = yield from _ask_name(state, "command file", ".cmd")
+    job = state.job_to_save()
     comments = ("", f"Saved from the variogram screen of gstat-py {VERSION}", time.asctime(), "")
     with state.files() as files:
         files.write(name, [job_text(_with_found_names(job, files), comments)])
@@ -174,7 +178,8 @@ def show_file(state: State) -> Dialog:
     if name:
         text = yield Work("reading", lambda progress: state.files().read_text(name))
     else:
-        sample, text = (yield from _sample(state)), ""
+        sample = yield from _sample(state)
+        text = ""
         for part in sample_files.sample_text(state.context, state.pair, sample):
             if len(text := text + part) > _LONGEST_PAGE:
                 break

@@ -54,7 +54,8 @@ def _next(items: Sequence[T], current: T, step: int) -> T:
 
 def enter_data(state: State) -> Dialog:
     """Add a variable, or change one; its other options stay."""
-    job, draft = state.job, state.draft
+    job = state.job
+    draft = state.draft
     current = job.names[state.pair[0]] if job.names else ""
     name = yield Ask("identifier", draft[0] if draft else current)
     if not is_identifier(name):
@@ -72,7 +73,7 @@ def enter_data(state: State) -> Dialog:
     state.adopt(context, name)
     records = context.inputs.records[state.pair[0]]
     moments = ", mean {:g}, standard deviation {:g}".format(*records.moments or (0, 0))
-    return f"{name}: {len(records)} values of {records.label}" + moments * bool(len(records))
+    return f"{name}: {len(records)} values of {records.label}" + (moments if len(records) else "")
 
 
 def _data_fields(state: State, data: DataCommand) -> Steps[dict[str, Any]]:
@@ -157,7 +158,8 @@ def enter_direction(state: State) -> Dialog:
 def enter_model(state: State) -> Dialog:
     """In gstat's notation, term by term, or found by `auto`."""
     require_data(state)
-    model, pair = state.job.models.get(state.pair), state.pair
+    model = state.job.models.get(state.pair)
+    pair = state.pair
     text = yield Ask("model (or auto; Return for steps)", recall=model.text(exact) if model else "")
 
     def automatic(progress: Progress) -> Model:
@@ -186,8 +188,12 @@ def _term_by_term(state: State, model: Model | None) -> Steps[Model | None]:
     return Model(tuple(terms)) if terms else None
 
 
+def _marked(value: float, fixed: bool) -> str:
+    return f"@{value:g}" if fixed else f"{value:g}"
+
+
 def _one_term(title: str, term: Term, usual_range: float) -> Steps[tuple[Term, ...]]:
-    sill = yield Ask(f"{title}, sill (@ fixes it)", "@" * term.fixed_sill + f"{term.sill:g}")
+    sill = yield Ask(f"{title}, sill (@ fixes it)", _marked(term.sill, term.fixed_sill))
     shape = yield Choose(f"{title}, type", (*SHAPES, _NO_TERM), term.shape)
     if shape == _NO_TERM:
         return ()
@@ -195,7 +201,7 @@ def _one_term(title: str, term: Term, usual_range: float) -> Steps[tuple[Term, .
     if SHAPES[shape].has_range:
         reach = term.range if term.range or shape == term.shape else usual_range
         reach = 1 if shape == "Pow" and reach > 2 else reach
-        arguments.append((yield Ask(f"{title}, range", "@" * term.fixed_range + f"{reach:g}")))
+        arguments.append((yield Ask(f"{title}, range", _marked(reach, term.fixed_range))))
         if SHAPES[shape].has_kappa:
             arguments.append((yield Ask(f"{title}, shape parameter", f"{term.kappa:g}")))
         before = ",".join(f"{a:g}" for a in term.anisotropy.arguments()) if term.anisotropy else ""

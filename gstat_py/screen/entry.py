@@ -16,27 +16,34 @@ class LineEntry:
     """A line with a cursor. Up recalls `earlier`, the last answer if that was refused."""
 
     def __init__(self, request: Ask, earlier: str) -> None:
-        self.request, self.recall = request, earlier or request.recall or request.default
+        self.request = request
+        self.recall = earlier or request.recall or request.default
         self.before = self.after = ""
 
     def press(self, key: str) -> str | None:
         """The answer, once it is complete."""
-        line, at = self.before + self.after, len(self.before)
+        line = self.before + self.after
+        at = len(self.before)
         if key == "enter":
             return line.strip() or self.request.default
         if key == "space" or len(key) == 1:
-            line, at = self.before + key.replace("space", " ") + self.after, at + 1
+            line = self.before + key.replace("space", " ") + self.after
+            at = at + 1
         elif key == "backspace":
-            line, at = self.before[:-1] + self.after, at - 1
+            line = self.before[:-1] + self.after
+            at = at - 1
         elif key in ("delete", "ctrl+k"):
             line = self.before + (self.after[1:] if key == "delete" else "")
         elif key == "ctrl+u":
-            line, at = self.after, 0
+            line = self.after
+            at = 0
         elif key == "up":
-            line, at = self.recall, len(self.recall)
+            line = self.recall
+            at = len(self.recall)
         moves = {"left": at - 1, "right": at + 1, "home": 0, "end": len(line)}
         at = max(0, moves.get({"ctrl+a": "home", "ctrl+e": "end"}.get(key, key), at))
-        self.before, self.after = line[:at], line[at:]
+        self.before = line[:at]
+        self.after = line[at:]
         return None
 
     def text(self) -> Text:
@@ -50,7 +57,8 @@ class ChoiceEntry:
     """A word from a list."""
 
     def __init__(self, request: Choose) -> None:
-        self.request, self.at = request, request.words.index(request.default)
+        self.request = request
+        self.at = request.words.index(request.default)
 
     def press(self, key: str) -> str | None:
         """The answer, once it is complete."""

@@ -25,9 +25,13 @@ class KeyHandler:
     """`wake` asks, from any thread, for a call of `resume`; `shell` runs a command."""
 
     def __init__(self, state: State, wake: Callable[[], Any], shell: Callable[[str], int]) -> None:
-        self.state, self.wake, self.shell = state, wake, shell
+        self.state = state
+        self.wake = wake
+        self.shell = shell
         self.item = len(ITEMS) - 1 if state.job.names else 0
-        self.message, self.is_error, self.ended = "", False, False
+        self.message = ""
+        self.is_error = False
+        self.ended = False
         self.request: Request | None = None
         self.entry: LineEntry | ChoiceEntry | None = None
         self.task: Background | None = None
@@ -67,7 +71,8 @@ class KeyHandler:
             self.press("enter")
 
     def _command(self, key: str) -> None:
-        self.message, self.is_error = "", False
+        self.message = ""
+        self.is_error = False
         if key in _MOVES or key in _ENDS:
             self.item = _ENDS.get(key, (self.item + _MOVES.get(key, 0)) % len(ITEMS))
         elif key == "?":

@@ -34,7 +34,9 @@ def _direction(state: State) -> str:
     if not d.restricts:
         return "total"
     text = f"{d.azimuth:g}d +/- {d.horizontal_tolerance:g} ({_COMPASS[round(d.azimuth / 45) % 8]})"
-    return text + f", dip {d.dip:g}d +/- {d.vertical_tolerance:g}" * (d.vertical_tolerance < 90)
+    if d.vertical_tolerance < 90:
+        text += f", dip {d.dip:g}d +/- {d.vertical_tolerance:g}"
+    return text
 
 
 def _model(state: State) -> str:

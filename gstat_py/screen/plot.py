@@ -20,7 +20,11 @@ class _Canvas:
     """Cells, for distances from 0 to `reach` and values from `low` to `high`."""
 
     def __init__(self, rows: int, columns: int, reach: float, low: float, high: float) -> None:
-        self.rows, self.columns, self.reach, self.low, self.high = rows, columns, reach, low, high
+        self.rows = rows
+        self.columns = columns
+        self.reach = reach
+        self.low = low
+        self.high = high
         self.cells = [[(" ", "")] * columns for _ in range(rows)]
 
     def dots_at(self, distances: Array, values: Array) -> tuple[Array, Array]:
@@ -43,7 +47,8 @@ class _Canvas:
             for start in (column, column - len(text) + 1, column - len(text) // 2):
                 if not (0 <= row + down < self.rows and 0 <= start <= self.columns - len(text)):
                     continue
-                line, end = self.cells[row + down], start + len(text)
+                line = self.cells[row + down]
+                end = start + len(text)
                 touches = any(c.isdigit() for c, _ in line[max(start - 1, 0) : end + 1])
                 if not touches and all(c == " " for c, _ in line[start:end]):
                     line[start:end] = [(c, "dim") for c in text]
@@ -59,7 +64,8 @@ def text_plot(
     sample: SampleVariogram, model: Model | None, style: Style, width: int, height: int
 ) -> Text:
     """The plot with its axes, in so many characters and lines."""
-    (low, high), rows = value_limits(sample, model), height - 4
+    (low, high) = value_limits(sample, model)
+    rows = height - 4
     marks = _ticks(low, high, rows // 3)
     margin = max((len(f"{value:g}") for value in marks), default=1)
     if rows < 3 or width - margin < 12:
@@ -71,7 +77,8 @@ def text_plot(
     for row, line in enumerate(canvas.cells):
         text.append(f"{names[row]:{margin}g}┤" if row in names else " " * margin + "│")
         text.append_tokens([*line, ("\n", "")])
-    axis, numbers = list("└" + "─" * canvas.columns), ""
+    axis = list("└" + "─" * canvas.columns)
+    numbers = ""
     distances = _ticks(0, canvas.reach, canvas.columns // 9)
     for h, across in zip(distances, canvas.dots_at(distances, 0 * distances)[1], strict=False):
         axis[column := 1 + across // 2] = "┬"

@@ -73,7 +73,8 @@ class State:
         self.context = replace(context, reporter=reporter).with_job(
             replace(context.job, method=None)
         )
-        self.kind, self.pair = KINDS[0], (0, 0)
+        self.kind = KINDS[0]
+        self.pair = (0, 0)
         self.fits: dict[Pair, int] = {}
         self.scripts: dict[Pair, str] = {}  # the gnuplot scripts that follow each plot
         self.draft: tuple[str, DataCommand] | None = None  # a data entry that could not be read
@@ -134,7 +135,9 @@ class State:
 
     def with_data(self, name: str, data: DataCommand) -> Context:
         """The context with one variable added or read anew; this may take long."""
-        job, inputs, stream = self.job, self.context.inputs, self.context.study.stream
+        job = self.job
+        inputs = self.context.inputs
+        stream = self.context.study.stream
         new = load(Job((name,), {0: data}, settings=job.settings), self.files(), stream)
         names = tuple(dict.fromkeys([*job.names, name]))
         k = names.index(name)
@@ -154,5 +157,8 @@ class State:
     def adopt(self, context: Context, name: str) -> None:
         """Take the result of `with_data`, and bring that variable into view."""
         number = context.job.names.index(name)
-        self.context, self.pair, self.draft, self._samples = context, (number, number), None, {}
+        self.context = context
+        self.pair = (number, number)
+        self.draft = None
+        self._samples = {}
         self.kind = KINDS[2 * self.kind.endswith("covariogram")]

@@ -25,14 +25,18 @@ class Menu(Widget):
         self.key_handler = key_handler
 
     def _lines(self) -> list[tuple[int, Text]]:
-        state, lines = self.key_handler.state, []
+        state = self.key_handler.state
+        lines = []
         for k, item in enumerate(ITEMS):
             current = k == self.key_handler.item
-            lines.append((k, Text(f"{'>' if current else ' '} {item.title}", "reverse" * current)))
+            lines.append(
+                (k, Text(f"{'>' if current else ' '} {item.title}", "reverse" if current else ""))
+            )
             value = printable(item.value(state)) if state.job.names else ""
             # A model breaks between its terms.
             joined = value.replace(" ", "\xa0").replace("\xa0+\xa0", " +\xa0")
-            width, joined = max(self.size.width - 5, 8), joined.replace("\xa0-\xa0", " -\xa0")
+            width = max(self.size.width - 5, 8)
+            joined = joined.replace("\xa0-\xa0", " -\xa0")
             for part in textwrap.wrap(joined, width, max_lines=5, break_on_hyphens=False):
                 lines.append((k, Text("    " + part.replace("\xa0", " "), "cyan")))
         return lines
@@ -51,7 +55,8 @@ class Plot(Widget):
 
     def __init__(self, key_handler: KeyHandler) -> None:
         super().__init__()
-        self.state, self.wake = key_handler.state, key_handler.wake
+        self.state = key_handler.state
+        self.wake = key_handler.wake
         self.preview: Background | None = None
         self._previewed: Any = None
 

@@ -19,8 +19,10 @@ def stratify(
     """
     from scipy.special import ndtri
 
-    table, slots = realisations.table, realisations.slots[:, variable]
-    path, count = realisations.path[slots[realisations.path] >= 0], table.shape[1]
+    table = realisations.table
+    slots = realisations.slots[:, variable]
+    path = realisations.path[slots[realisations.path] >= 0]
+    count = table.shape[1]
     if (variance[path] < 0).any():
         raise NotAllowedError("marginals: a variance is negative")
     step = max(1, 2**19 // count)

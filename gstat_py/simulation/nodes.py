@@ -69,7 +69,8 @@ class Group:
 
     def rank(self, k: int, targets: Array, ranks: Array, renew_tree: bool) -> None:
         """Give nodes their ranks. The tree may lag behind while ranks only rise above it."""
-        searcher, points = self.points.searchers[k], self.point_of[targets, k]
+        searcher = self.points.searchers[k]
+        points = self.point_of[targets, k]
         searcher.ranks.of_points[points[points >= 0] - self.points.offsets[k]] = ranks[points >= 0]
         if renew_tree:
             searcher.set_ranks(searcher.ranks.of_points[: searcher.size])
@@ -78,7 +79,8 @@ class Group:
         self, targets: Array, ranks: Array, options: SimulationOptions
     ) -> tuple[Neighbours, Solution]:
         """The systems of some nodes; simple kriging unless they have neighbours enough."""
-        points, own = self.points, self.point_of[targets]
+        points = self.points
+        own = self.point_of[targets]
         places = points.rows[own[:, 0], :3]
 
         order = np.argsort(own[:, 0])  # that of the tree, whose parts then come from the cache
@@ -180,13 +182,14 @@ class Nodes:
         neighbours: Neighbours,
         solution: Solution,
     ) -> None:
-        points, stretch, index = group.points, out.stretch, neighbours.index
-        own, columns = group.point_of[out.targets[rows]], slice(at[0], at[0] + points.variables)
-        weights, covariances, places = (
-            solution.weights,
-            solution.covariances,
-            points.rows[own[:, 0], :3],
-        )
+        points = group.points
+        stretch = out.stretch
+        index = neighbours.index
+        own = group.point_of[out.targets[rows]]
+        columns = slice(at[0], at[0] + points.variables)
+        weights = solution.weights
+        covariances = solution.covariances
+        places = points.rows[own[:, 0], :3]
         scales = points.scales[own] if points.scaled else np.ones(own.shape)
         if points.scaled:
             weights = weights * scales[:, :, None] / points.scales[index][:, None]
@@ -196,7 +199,8 @@ class Nodes:
         stretch.neighbours[rows, columns, : index.shape[1]] = index[:, None] + np.int32(at[1])
         stretch.weights[rows, columns, : index.shape[1]] = weights
         stretch.counts[rows, columns] = (neighbours.counts.sum(axis=1) * ~unsolved)[:, None]
-        stretch.fixed[rows, columns], out.missing[rows, columns] = fixed, unsolved[:, None]
+        stretch.fixed[rows, columns] = fixed
+        out.missing[rows, columns] = unsolved[:, None]
         if self.options.indicator:
             functions = points.functions[own] * scales[..., None]
             stretch.basis[rows, columns, at[2] : at[2] + points.basis.size] = functions
@@ -224,7 +228,8 @@ class Nodes:
 
 def _cholesky(covariances: Array, fixed: Array) -> tuple[Array, Array]:
     """Lower factors with the fixed variables left out, and where there is none."""
-    factors, indefinite = np.zeros(covariances.shape), np.zeros(len(covariances), bool)
+    factors = np.zeros(covariances.shape)
+    indefinite = np.zeros(len(covariances), bool)
     for a in range(covariances.shape[1]):
         column = covariances[:, a:, a] - np.einsum(
             "tik,tk->ti", factors[:, a:, :a], factors[:, a, :a]

@@ -39,7 +39,8 @@ def _coarse_to_fine(lattice: Lattice, stream: Stream) -> Iterator[Array]:
     either = np.bitwise_or(*np.divmod(lattice.cells, lattice.columns)) | 1 << max(depth - 1, 0)
     spacings = either & -either  # the lowest bit that is set
     for level in range(min(depth, 1), depth + 1):
-        side, spacing = 1 << level, 1 << (depth - level)
+        side = 1 << level
+        spacing = 1 << (depth - level)
         start = int((side * side - 1) * stream.uniforms(1)[0])
         targets = np.flatnonzero(spacings == spacing)
         rows, columns = np.divmod(lattice.cells[targets], lattice.columns)

@@ -94,7 +94,9 @@ class _Run:
         stream: Stream,
         runner: Runner,
     ) -> None:
-        self.options, self.stream, self.runner = options, stream, runner
+        self.options = options
+        self.stream = stream
+        self.runner = runner
         self.nodes = nodes = Nodes(problem, targets, options)
         self.estimates, self.coefficients = draw_coefficients(nodes.problems, options, stream)
         self.residuals = np.zeros((nodes.rows + 1, options.realisations))
@@ -136,20 +138,24 @@ class _Run:
         def prepare(rows: slice) -> Prepared:
             return self.nodes.prepare(level[rows], ranks[rows])
 
-        done, size = 0, self.stretch_size
+        done = 0
+        size = self.stretch_size
         while done < len(level):
-            wrong, start = None, done
+            wrong = None
+            start = done
             with closing(
                 in_order(prepare, self._stretches(done, len(level), size), self.runner.threads)
             ) as results:
                 for prepared in results:
-                    start, changed = done, prepared.stretch.fixed != self.fixed[prepared.targets]
+                    start = done
+                    changed = prepared.stretch.fixed != self.fixed[prepared.targets]
                     count = int(changed.any(axis=1).argmax()) + 1 if changed.any() else len(changed)
                     self._draw(prepared, count)
                     advance(count)
                     done += count
                     if changed.any():
-                        wrong, size = prepared, max(32, 2 * count)
+                        wrong = prepared
+                        size = max(32, 2 * count)
                         break
             if wrong is not None:  # no thread reads the ranks now
                 self.fixed[wrong.targets] = wrong.stretch.fixed
@@ -161,17 +167,16 @@ class _Run:
         while first < last:
             size = min(size, self.stretch_size)
             yield slice(first, min(first + size, last))
-            first, size = first + size, size + size // 4
+            first = first + size
+            size = size + size // 4
 
     def _draw(self, prepared: Prepared, count: int) -> None:
         if prepared.errors and min(prepared.errors) < count:
             raise prepared.errors[min(prepared.errors)]
         self.warnings = prepared.warnings | self.warnings
-        stretch, state, work = (
-            prepared.stretch,
-            self.stream.state,
-            np.zeros((4, self.nodes.variables)),
-        )
+        stretch = prepared.stretch
+        state = self.stream.state
+        work = np.zeros((4, self.nodes.variables))
         if self.options.indicator:
             order = self.options.order
             draw_indicators(stretch, count, state, self.residuals, self.coefficients, order, work)
@@ -182,7 +187,8 @@ class _Run:
             self.set_aside.append((stretch.slots[:count][special], prepared.data[:count][special]))
 
     def finish(self) -> Realisations:
-        table, step = self.residuals, max(1, 2**19 // self.options.realisations)
+        table = self.residuals
+        step = max(1, 2**19 // self.options.realisations)
         means = []
         for group, at in self.nodes.each():
             means += [self.estimates[at[2] + columns[0]] for columns in group.points.basis.columns]
@@ -194,6 +200,8 @@ class _Run:
                     block[:] = block.round(10) + 0.0
         observed = np.zeros(len(table), bool)
         for rows, values in self.set_aside:
-            table[rows], observed[rows] = values[:, None], ~np.isnan(values)
-        path, slots = np.concatenate(self.levels), self.nodes.slots
+            table[rows] = values[:, None]
+            observed[rows] = ~np.isnan(values)
+        path = np.concatenate(self.levels)
+        slots = self.nodes.slots
         return Realisations(table, slots, path, observed[slots], np.array(means), self.warnings)

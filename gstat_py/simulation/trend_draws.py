@@ -26,7 +26,8 @@ def draw_coefficients(
     groups: Sequence[Problem], options: SimulationOptions, stream: Stream
 ) -> tuple[Array, Array]:
     """The estimates (p,) and the draws (realisations, p), with the groups' columns side by side."""
-    count, bases = options.realisations, [Basis(group) for group in groups]
+    count = options.realisations
+    bases = [Basis(group) for group in groups]
     if all(group.known_trend for group in groups):
         known = np.concatenate([basis.known_coefficients() for basis in bases])
         return known, np.tile(known, (count, 1))
@@ -42,13 +43,16 @@ def draw_coefficients(
         )
         estimates = np.concatenate([fit.coefficients for fit in fits])
         return estimates, np.hstack([_draw(*pair) for pair in zip(fits, deviates, strict=True)])
-    estimates, draws = np.full(starts[-1], np.nan), np.zeros((count, starts[-1]))
+    estimates = np.full(starts[-1], np.nan)
+    draws = np.zeros((count, starts[-1]))
     for group, basis, start in zip(groups, bases, starts, strict=False):
         for alone, own in zip(group.each(), basis.columns, strict=True):
-            fit, columns = _fit(alone, options), start + np.array(own)
+            fit = _fit(alone, options)
+            columns = start + np.array(own)
             drawn = _draw(fit, stream.normals(count * len(own)).reshape(count, -1))
             new = np.isnan(estimates[columns])  # a merged coefficient keeps its first draw
-            estimates[columns[new]], draws[:, columns[new]] = fit.coefficients[new], drawn[:, new]
+            estimates[columns[new]] = fit.coefficients[new]
+            draws[:, columns[new]] = drawn[:, new]
     return estimates, draws
 
 

@@ -24,7 +24,8 @@ FAMILIES = (
     ("Gau", 0.5),
     *(("Mat", k) for k in (0.3, 0.75, 1, 1.5, 2.5)),
 )
-_FEWEST_ROWS, _FEWEST_SHARED = 3, 30
+_FEWEST_ROWS = 3
+_FEWEST_SHARED = 30
 _SMOOTH_NUGGET = 1e-3  # of the sill; keeps the kriging systems of smooth models well conditioned
 _CROSS_SHRINK = 0.999  # keeps the sills legal after rounding, and cokriging regular
 
@@ -129,10 +130,12 @@ def _best_terms(target: _Target) -> tuple[Term, ...]:
     def best_of(family: tuple[str, float]) -> tuple[float, tuple[Term, ...]]:
         grid = np.linspace(np.log(target.shortest / 2), np.log(target.longest * 4), 25)
         bounds = [target.fit(terms(family, x), constrained=False)[0] for x in grid]
-        lowest, best = np.inf, 0
+        lowest = np.inf
+        best = 0
         for k in np.argsort(bounds):  # the free fit is quick, and no worse than the legal one
             if bounds[k] < lowest and (misfit := target.fit(terms(family, grid[k]))[0]) < lowest:
-                lowest, best = misfit, int(k)
+                lowest = misfit
+                best = int(k)
         around = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
         refined = minimize_scalar(
             lambda x: target.fit(terms(family, x))[0],
@@ -151,21 +154,26 @@ class _Target:
     """Sample variograms in units of each variable's spread, and the sills that fit them best."""
 
     def __init__(self, samples: Mapping[Pair, SampleVariogram], count: int) -> None:
-        self.samples, self.count = samples, count
+        self.samples = samples
+        self.count = count
         direct = [samples[k, k] for k in range(count)]
         self.scales = np.sqrt([np.average(s.values, weights=s.counts) for s in direct])
         lags = np.concatenate([s.distances[s.distances > 0] for s in direct])
-        self.shortest, self.longest = lags.min(), lags.max()
+        self.shortest = lags.min()
+        self.longest = lags.max()
 
     def fit(self, terms: Sequence[Term], constrained: bool = True) -> tuple[float, Array]:
         """The weighted mean square of the misfit, and the sills as (terms, m, m)."""
         shape = (self.count, self.count, len(terms))
-        normal, right, constant = np.zeros((*shape, len(terms))), np.zeros(shape), 0.0
+        normal = np.zeros((*shape, len(terms)))
+        right = np.zeros(shape)
+        constant = 0.0
         for (a, b), sample in self.samples.items():
             rows = sample.distances > 0
             if not rows.any():
                 continue
-            h, weights = sample.distances[rows], sample.counts[rows] / sample.distances[rows] ** 2
+            h = sample.distances[rows]
+            weights = sample.counts[rows] / sample.distances[rows] ** 2
             weights /= weights.sum()
             columns = [sample.expected(Model((replace(term, sill=1),)), h) for term in terms]
             table = np.column_stack(

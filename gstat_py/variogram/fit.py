@@ -65,7 +65,8 @@ def fit_model(
             if search.objective(again[0]) < search.objective(best[0]) * (1 + 1e-9 if sound else 1):
                 best = again
         ranges, converged, steps = best
-        fitted, objective = search.model_at(ranges), search.objective(ranges)
+        fitted = search.model_at(ranges)
+        objective = search.objective(ranges)
         if search.has_run_off(ranges):
             warning = (
                 "no convergence: the range grows without bound, as the sample variogram reaches no "
@@ -83,7 +84,9 @@ def fit_model(
 
 class _Search:
     def __init__(self, sample: SampleVariogram, model: Model, weights: Weights) -> None:
-        self.sample, self.model, terms = sample, model, model.terms
+        self.sample = sample
+        self.model = model
+        terms = model.terms
         self.free = np.array([not term.fixed_sill for term in terms])
         self.ranged = [
             k for k, t in enumerate(terms) if t.range and not t.fixed_range and t.shape != "Spl"
@@ -102,7 +105,8 @@ class _Search:
         self.size = float(np.linalg.norm(self.roots * sample.values)) or 1.0
         lags = sample.distances[sample.distances > 0]
         lags = lags if len(lags) else np.ones(1)
-        self.shortest, self.longest = float(lags.min()), float(lags.max())
+        self.shortest = float(lags.min())
+        self.longest = float(lags.max())
         self.lengths = np.array(
             [terms[k].shape not in ("Pow", "Log", "Leg") for k in self.ranged], bool
         )
@@ -140,7 +144,9 @@ class _Search:
 
     def _solve(self, ranges: Array) -> tuple[Array, Array]:
         """The best sills, and the weighted residuals."""
-        columns, sills, free = np.nan_to_num(self._columns(ranges)), self.sills.copy(), self.free
+        columns = np.nan_to_num(self._columns(ranges))
+        sills = self.sills.copy()
+        free = self.free
         rest = self.roots * self.sample.values - columns[:, ~free] @ sills[~free]
         norms = np.linalg.norm(columns[:, free], axis=0)
         norms[norms == 0] = 1

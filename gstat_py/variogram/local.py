@@ -26,21 +26,19 @@ class LocalVariogram(Predictor):
     def __init__(
         self, problem: Problem, options: SampleOptions, fit: Callable[[SampleVariogram], Fit] | None
     ) -> None:
-        self.searcher, self.width, self.fit = Searcher(problem, 0), len(problem.variables), fit
+        self.searcher = Searcher(problem, 0)
+        self.width = len(problem.variables)
+        self.fit = fit
         self.values = problem.variables[0].values[self.searcher.order]
         self.uppers = options.upper_bounds(residuals_of(problem.only(0), "none").diagonal)
 
     def predict(self, targets: Targets) -> Estimates:
         counts, lengths, totals = self._sums(targets)
-        estimates, k = (
-            Estimates.missing(len(targets), self.width),
-            min(self.width, len(self.uppers)),
-        )
+        estimates = Estimates.missing(len(targets), self.width)
+        k = min(self.width, len(self.uppers))
         if self.fit is None:
-            estimates.predictions[:, :k], estimates.variances[:, :k] = (
-                (totals / counts)[:, :k],
-                counts[:, :k],
-            )
+            estimates.predictions[:, :k] = (totals / counts)[:, :k]
+            estimates.variances[:, :k] = counts[:, :k]
             return estimates
         bounds = np.column_stack([[0, *self.uppers[:-1]], self.uppers])
         for t, rows in enumerate(counts > 0):
@@ -53,18 +51,19 @@ class LocalVariogram(Predictor):
                 estimates.note({"fit": f"at some targets: {fit.warning}"})
             if rows.any() and not fit.warning.startswith(SINGULAR):
                 for k, term in enumerate(fit.model.terms[: self.width]):
-                    estimates.predictions[t, k], estimates.variances[t, k] = term.sill, term.range
+                    estimates.predictions[t, k] = term.sill
+                    estimates.variances[t, k] = term.range
         return estimates
 
     def _sums(self, targets: Targets) -> Array:
         """(3, T, intervals): the number of pairs, and the sums of their distances and values."""
-        selection, bins = (
-            self.searcher.select(targets.coordinates, targets.leave_out),
-            len(self.uppers) + 1,
-        )
+        selection = self.searcher.select(targets.coordinates, targets.leave_out)
+        bins = len(self.uppers) + 1
         check_width(len(targets), bins)
-        points, values = self.searcher.points[selection.index], self.values[selection.index]
-        sums, first = np.zeros((3, len(targets) * bins)), np.arange(len(targets))[:, None] * bins
+        points = self.searcher.points[selection.index]
+        values = self.values[selection.index]
+        sums = np.zeros((3, len(targets) * bins))
+        first = np.arange(len(targets))[:, None] * bins
         for i in range(1, selection.index.shape[1]):
             if self.searcher.longlat:
                 h = great_circles(points[:, i, None], points[:, :i])

@@ -52,7 +52,8 @@ def _criterion(sills: Array, parts: Array, contrasts: Array) -> float:
 def _scoring_step(sills: Array, parts: Array, contrasts: Array) -> Array | None:
     """The solution of Σ tr(P Kₖ P Kₗ) θₗ = y′P Kₖ P y; None if the terms are dependent."""
     precision = np.linalg.inv(np.tensordot(sills, parts, 1))
-    products, weighted = precision @ parts, precision @ contrasts
+    products = precision @ parts
+    weighted = precision @ contrasts
     information = np.einsum("kij,lji->kl", products, products)
     scales = np.sqrt(information.diagonal())
     if not (scales > 0).all() or np.linalg.cond(information / np.outer(scales, scales)) > 1e12:
@@ -63,10 +64,8 @@ def _scoring_step(sills: Array, parts: Array, contrasts: Array) -> Array | None:
 def _fit(data: Residuals, model: Model, iterations: int, limit: float) -> Fit:
     free = np.linalg.qr(data.functions, mode="complete")[0][:, data.functions.shape[1] :]
     parts = np.array([free.T @ _unit_covariance(term, data) @ free for term in model.terms])
-    contrasts, sills = (
-        free.T @ data.values,
-        np.array([term.sill or 1 for term in model.terms], float),
-    )
+    contrasts = free.T @ data.values
+    sills = np.array([term.sill or 1 for term in model.terms], float)
     if _criterion(sills, parts, contrasts) == np.inf:
         sills = abs(sills)
     if _criterion(sills, parts, contrasts) == np.inf or not contrasts.any():
@@ -83,6 +82,7 @@ def _fit(data: Residuals, model: Model, iterations: int, limit: float) -> Fit:
         for halvings in range(30):
             trial = sills + (aim - sills) / 2**halvings
             if (reached := _criterion(trial, parts, contrasts)) <= value + 1e-12 * abs(value):
-                sills, value = trial, reached
+                sills = trial
+                value = reached
                 break
     return Fit(model.with_sills(sills), no_convergence(iterations), value, iterations)

@@ -49,7 +49,8 @@ def residuals_of(
     basis_limit: float | None = None,
 ) -> Residuals:
     """Of the one variable of a problem; a known trend is subtracted as it is."""
-    variable, functions = problem.variables[0], Basis(problem).at_observations(0)
+    variable = problem.variables[0]
+    functions = Basis(problem).at_observations(0)
     values = variable.values
     if method != "none" and len(variable):
         values = values - functions @ _coefficients(problem, method == "gls")

@@ -19,7 +19,8 @@ from gstat_py.running import Runner
 from gstat_py.variogram.residuals import Residuals
 from gstat_py.variogram.table import Direction, SampleOptions, SampleVariogram
 
-_LEAF_SIZE, _ROWS_PER_TASK = 256, 512
+_LEAF_SIZE = 256
+_ROWS_PER_TASK = 512
 _INCLUSIVE = 1 + 1e-14  # a distance that equals a bound but for rounding belongs below it
 
 
@@ -27,7 +28,9 @@ class _Pairs:
     """The pairs of one variable, or from the second variable to the first."""
 
     def __init__(self, first: Residuals, second: Residuals | None, options: SampleOptions) -> None:
-        self.first, self.second, self.options = first, first if second is None else second, options
+        self.first = first
+        self.second = first if second is None else second
+        self.options = options
         same_sites = np.array_equal(first.coordinates, self.second.coordinates)
         if second is None:
             self.kind = "covariogram" if options.covariogram else "semivariogram"
@@ -89,19 +92,22 @@ class _Pairs:
         ends = [self.first] if self.mutual else [self.first, self.second]
         places = [earth_centred(e.coordinates) if on_sphere else e.coordinates for e in ends]
         trees = interruptible(lambda: [build_tree(points, _LEAF_SIZE) for points in places])
-        rows, columns = trees[0], trees[-1]
+        rows = trees[0]
+        columns = trees[-1]
         if reach is None:
             pairing = self.pairing(rows.order, columns.order, self.differences, Direction())
         else:
             pairing = self.pairing(rows.order, columns.order, self.mutual, self.options.direction)
         boxes = columns.boxes[len(columns.boxes) // 2 :]
         spans = np.column_stack([columns.starts[:-1], columns.starts[1:]])
-        n, result = len(self.first), np.zeros(shape)
+        n = len(self.first)
+        result = np.zeros(shape)
         step = max(_ROWS_PER_TASK, result.size * 20 // max(1, len(self.second)))
 
         def task(first: int) -> tuple[int, Array]:
             last = min(first + step, n)
-            points, sums = rows.points[:, first:last], scratch(*shape)
+            points = rows.points[:, first:last]
+            sums = scratch(*shape)
             gaps = np.maximum(boxes[:, :3] - points.max(axis=1), points.min(axis=1) - boxes[:, 3:])
             near = np.linalg.norm(np.maximum(gaps, 0), axis=1) <= (reach or np.inf) * 1.02
             if reach is not None and self.mutual:
@@ -129,7 +135,8 @@ def sample_variogram(
     first: Residuals, second: Residuals | None, options: SampleOptions, runner: Runner
 ) -> SampleVariogram:
     """Of one variable, or the cross kind of two."""
-    paired, uppers = _Pairs(first, second, options), options.upper_bounds(first.diagonal)
+    paired = _Pairs(first, second, options)
+    uppers = options.upper_bounds(first.diagonal)
     cutoff, width = options.reach(first.diagonal)
     edges = np.concatenate([[-0.5, 0], uppers * _INCLUSIVE])  # pairs at 0 get a row of their own
     shape = (len(edges) - 1, 3, LANES)
@@ -164,7 +171,8 @@ def sample_variogram(
 
 def _cloud(paired: _Pairs, cutoff: float, runner: Runner) -> Array:
     """Rows of j, i, h and the value, ordered by i and then j."""
-    n, m = len(paired.first), len(paired.second)
+    n = len(paired.first)
+    m = len(paired.second)
     pairing = paired.pairing(np.arange(n), np.arange(m), False, paired.options.direction)
     step = max(1, 2**18 // (m + LANES))
 

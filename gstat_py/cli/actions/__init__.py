@@ -38,7 +38,8 @@ def run_action(arguments: list[str]) -> int:
     if spelling is None:
         _list_actions(arguments[:1])
         return 1
-    command, session = command_of(spelling), Session(console.say, console.warn)
+    command = command_of(spelling)
+    session = Session(console.say, console.warn)
     name = f"{console.PROGRAM} -e {command.name}"
     session.read_startup_file()
     with Files(session.secure, console.warn) as files, on_first_compile(_announce):

@@ -46,7 +46,8 @@ def convert(files: Files, letter: str | None, source: str, target: str) -> None:
     """Write a map in another format."""
     if letter not in LETTERS:
         raise GstatError(f"convert needs -f with one of these: {_TYPES}")
-    grid, (name, details) = read_grid(source, files), LETTERS[letter]
+    grid = read_grid(source, files)
+    (name, details) = LETTERS[letter]
     kept = grid.details if grid.format == name else {}
     write_grid(replace(grid, format=name, details={**kept, **details}), target, files)
 
@@ -148,7 +149,8 @@ def mapdiff(files: Files, first: str, second: str) -> int:
 
     The exit code is the number of cells that differ, up to 255.
     """
-    a, b = read_grid(first, files), read_grid(second, files)
+    a = read_grid(first, files)
+    b = read_grid(second, files)
     code, verdict = (
         _difference(a, b) if a.geometry.matches(b.geometry) else (1, "differ in map topology")
     )
@@ -157,7 +159,8 @@ def mapdiff(files: Files, first: str, second: str) -> int:
 
 
 def _difference(first: Grid, second: Grid) -> tuple[int, str]:
-    a, b = first.values.astype(float), second.values
+    a = first.values.astype(float)
+    b = second.values
     unmatched = np.isnan(a) != np.isnan(b)
     differing = unmatched | (abs(a - b) > startup_settings().zero)
     if not (count := int(differing.sum())):

@@ -22,7 +22,8 @@ from gstat_py.language.options import DataCommand
 from gstat_py.machine import require_memory
 from gstat_py.plots.palettes import round_step
 
-_CELLS_ACROSS, _MOST_CELLS = 300, 2**31
+_CELLS_ACROSS = 300
+_MOST_CELLS = 2**31
 _BY_SUFFIX = {suffix: f.name for f in FORMATS.values() for suffix in f.extensions if suffix} | {
     ".map": "PCRaster"
 }
@@ -82,7 +83,8 @@ def grid(
 def _around(points: Array, cell: float | None, buffer: float) -> Geometry:
     """Cell borders lie at multiples of the cell size, so that masks of one size align."""
     with np.errstate(all="ignore"):
-        low, high = points.min(axis=0) - buffer, points.max(axis=0) + buffer
+        low = points.min(axis=0) - buffer
+        high = points.max(axis=0) + buffer
         cell = cell or round_step(min(float((high - low).max()), 1e300) / _CELLS_ACROSS or 1)
         first = np.floor(low / cell)
         columns, rows = np.maximum(np.ceil(high / cell) - first, 1)
@@ -110,9 +112,11 @@ def _near_hull(points: Array, geometry: Geometry, buffer: float) -> Array:
     near = np.zeros(geometry.size, bool)
     for first in range(0, geometry.size, 2**16):
         centres = geometry.centres(np.arange(first, min(first + 2**16, geometry.size)))[:, :2]
-        inside, close = np.ones(len(centres), bool), near[first : first + len(centres)]
+        inside = np.ones(len(centres), bool)
+        close = near[first : first + len(centres)]
         for start, end in zip(corners, np.roll(corners, -1, axis=0), strict=True):
-            side, away = end - start, centres - start
+            side = end - start
+            away = centres - start
             inside &= side[0] * away[:, 1] >= side[1] * away[:, 0]
             along = np.clip(away @ side / (side @ side), 0, 1)
             close |= np.hypot(*(away - along[:, None] * side).T) <= buffer

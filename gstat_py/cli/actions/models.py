@@ -33,7 +33,8 @@ def _tabulator(quantity: str) -> click.Command:
     @click.argument("end", metavar="[TO", required=False)
     @click.argument("steps", metavar="[N]]", required=False)
     def tabulate(files: Files, model: str, start: str, end: str | None, steps: str | None) -> None:
-        function, first = getattr(parse_model(model), quantity), read_real(start)
+        function = getattr(parse_model(model), quantity)
+        first = read_real(start)
         last = first if end is None else read_real(end)
         if (count := int(end is not None) if steps is None else read_integer(steps)) < 0:
             raise RangeError("the number of steps is negative")
@@ -48,7 +49,8 @@ def _tabulator(quantity: str) -> click.Command:
     return tabulate
 
 
-semivariance, covariance = _tabulator("semivariance"), _tabulator("covariance")
+semivariance = _tabulator("semivariance")
+covariance = _tabulator("covariance")
 _STEPS = click.IntRange(1, 1000)
 
 
@@ -89,7 +91,8 @@ def ossfim(
     if picture is not None:
         saving.claim_figure(picture, files)
     spacings = np.linspace(o["closest"], o["widest"], o["spacings"] + 1)
-    sizes, parsed = np.linspace(o["smallest"], o["largest"], o["sizes"] + 1), parse_model(model)
+    sizes = np.linspace(o["smallest"], o["largest"], o["sizes"] + 1)
+    parsed = parse_model(model)
     errors = np.array([[_standard_error(parsed, count, s, b) for b in sizes] for s in spacings])
     files.write(
         "-", (f"{spacings[i]:g} {sizes[j]:g} {e:g}\n" for (i, j), e in np.ndenumerate(errors))

@@ -32,10 +32,8 @@ def statistics(files: Files, silent: bool, fraction: float, names: Sequence[str]
     """Summarise the numbers in files, or on standard input."""
     if not 0 <= fraction <= 1:
         raise ArgumentError(f"-q: {fraction:g} is not from 0 to 1")
-    p, width = (
-        min(fraction, 1 - fraction),
-        max((max(len(name), 9) + 1 for name in names), default=0),
-    )
+    p = min(fraction, 1 - fraction)
+    width = max((max(len(name), 9) + 1 for name in names), default=0)
     lower, upper = ("1st Q", "3rd Q") if p == 0.25 else (f"Q({p:.2f})", f"Q({1 - p:.2f})")
     labels = ("min", lower, "median", upper, "max", "mean", "std", "n")
     lines = [] if silent else [" " * width + " ".join(f"{label:>8}" for label in labels)]

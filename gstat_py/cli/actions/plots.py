@@ -99,7 +99,8 @@ def map2fig(files: Files, source: str, target: str, **o: Any) -> None:
     records = records_of(points, data, startup_settings().missing)
     if records.values is None or not len(records):
         raise NotAllowedError(f"{quoted(source)}: it has no values to draw")
-    low, high = records.values.min(), records.values.max()
+    low = records.values.min()
+    high = records.values.max()
     if o["logarithmic"] and not o["bounds"] and low <= 0:
         raise NotAllowedError(f"-l: {low:g} has no logarithm")
     bounds = np.array(
@@ -209,4 +210,5 @@ def _painter(kind: str) -> click.Command:
     return paint
 
 
-map2png, map2gif = _painter("PNG"), _painter("GIF")
+map2png = _painter("PNG")
+map2gif = _painter("GIF")

@@ -16,7 +16,10 @@ from gstat_py.interpreter.environment import stream_of
 from gstat_py.machine import require_memory
 from gstat_py.simulation.stream import Stream
 
-RANDOM, STRATIFIED, SYSTEMATIC, UNALIGNED = 1, 2, 3, 4
+RANDOM = 1
+STRATIFIED = 2
+SYSTEMATIC = 3
+UNALIGNED = 4
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,8 @@ class _Design:
 
     def cells(self, stream: Stream) -> Array:
         """(n, 2): the row and column of each cell of one sample."""
-        k, block = self.side, (self.side, self.side)
+        k = self.side
+        block = (self.side, self.side)
         if self.kind == RANDOM:
             return _draw(self.size, block, stream)
         if self.kind == STRATIFIED:
@@ -39,7 +43,8 @@ class _Design:
             pattern = _draw(self.size, block, stream)
             return (k * _draw(self.chosen, self.blocks, stream)[:, None] + pattern).reshape(-1, 2)
         stream.uniforms(2)  # gstat spends them
-        (i, j), count = np.indices(self.blocks).reshape(2, -1), max(self.blocks)
+        (i, j) = np.indices(self.blocks).reshape(2, -1)
+        count = max(self.blocks)
         draws = [_draw(count, block, stream, repeats=count > k * k) for _ in range(self.size)]
         return np.concatenate([np.column_stack([k * i + d[j, 0], k * j + d[i, 1]]) for d in draws])
 
@@ -110,7 +115,8 @@ def sample(
 
     GSL_RNG_SEED makes them repeatable.
     """
-    grid, stream = read_grid(source, files), stream_of(0, files.warn)
+    grid = read_grid(source, files)
+    stream = stream_of(0, files.warn)
     design = _design(kind, size, side, chosen, grid.values.shape)
     for number in range(count):
         cells = design.cells(stream)

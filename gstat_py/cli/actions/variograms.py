@@ -108,8 +108,10 @@ def _sampler(method: str) -> click.Command:
     @click.option("-s", "silent", is_flag=True, help="Accepted; there is no report to silence.")
     @click.argument("file", default="-")
     def compute(files: Files, file: str, output: str, **options: Any) -> None:
-        job, reporter = _job(method, file, options, files), Reporter(lambda text: None, files.warn)
-        context, pair = steps.prepare(job, files, reporter, Runner()), (0, len(job.names) - 1)
+        job = _job(method, file, options, files)
+        reporter = Reporter(lambda text: None, files.warn)
+        context = steps.prepare(job, files, reporter, Runner())
+        pair = (0, len(job.names) - 1)
         files.claim(output)
         sample = sample_files.sample_of(context, pair, method == "covariogram")
         files.write(output, sample_files.sample_text(context, pair, sample))
@@ -117,4 +119,5 @@ def _sampler(method: str) -> click.Command:
     return compute
 
 
-semivariogram, covariogram = _sampler("semivariogram"), _sampler("covariogram")
+semivariogram = _sampler("semivariogram")
+covariogram = _sampler("covariogram")

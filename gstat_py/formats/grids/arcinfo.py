@@ -24,15 +24,18 @@ _ENTRY = re.compile(
 
 def _read_header(text: str, name: str) -> tuple[Header, int] | None:
     """The header and where it ends, if the text starts with the required keys."""
-    entries, end = {}, 0
+    entries = {}
+    end = 0
     while entry := _ENTRY.match(text, end):
-        entries[entry[1].lower()], end = entry[2], entry.end()
+        entries[entry[1].lower()] = entry[2]
+        end = entry.end()
     complete = {key[:4] for key in entries} >= {"ncol", "nrow", "cell", "xllc", "yllc"}
     return (Header(entries, name), end) if complete else None
 
 
 def _geometry(header: Header) -> Geometry:
-    rows, size = header.count("nrows"), header.real("cellsize")
+    rows = header.count("nrows")
+    size = header.real("cellsize")
     left, bottom = (
         header.real(axis + "llcorner")
         if axis + "llcorner" in header.entries
@@ -60,7 +63,8 @@ def parse_ascii(text: str, name: str, crs: str | None = None) -> Grid | None:
     if (parsed := _read_header(text, name)) is None:
         return None
     header, end = parsed
-    geometry, code = _geometry(header), _code(header)
+    geometry = _geometry(header)
+    code = _code(header)
     numbers = cells.parse_cells(text[end:], name, first_line=text.count("\n", 0, end) + 1)
     return Grid(cells.as_values(numbers, geometry, code, name), geometry, ASCII.name, code, crs)
 
@@ -72,13 +76,16 @@ def _find_ascii(path: Path, files: Files) -> Grid | None:
 
 
 def _find_float(path: Path, files: Files) -> Grid | None:
-    header_path, body = cells.beside(path, ".hdr"), cells.beside(path, ".flt") or path
+    header_path = cells.beside(path, ".hdr")
+    body = cells.beside(path, ".flt") or path
     parsed = _read_header(cells.head_text(header_path), str(header_path))
     if header_path is None or parsed is None or not os.path.isfile(body):
         return None
     files.protect(header_path)
     header = parsed[0]
-    geometry, code, order = _geometry(header), _code(header), header.text("byteorder", "lsbfirst")
+    geometry = _geometry(header)
+    code = _code(header)
+    order = header.text("byteorder", "lsbfirst")
     if order.lower() not in ("lsbfirst", "msbfirst"):
         raise NotAllowedError(
             f"byteorder: {quoted(header.name)} says {quoted(order)}, not lsbfirst or msbfirst"

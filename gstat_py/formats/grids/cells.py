@@ -19,7 +19,8 @@ from gstat_py.formats.grids.grid import Grid
 from gstat_py.formats.text import NUMBER, decode
 
 DEFAULT_CODE = -9999.0
-_HEAD_BYTES, _PIECE = 4096, 1 << 20
+_HEAD_BYTES = 4096
+_PIECE = 1 << 20
 _NUMERIC = str.maketrans("", "", "0123456789+-.eE \t\r\n")
 _BLANK = re.compile(r"\s")
 
@@ -28,7 +29,8 @@ class Header:
     """The entries of a header, by their keys in lower case."""
 
     def __init__(self, entries: dict[str, str], name: str) -> None:
-        self.entries, self.name = entries, name
+        self.entries = entries
+        self.name = name
 
     def text(self, key: str, default: str | None = None) -> str:
         """An entry as it stands."""
@@ -75,7 +77,8 @@ def head_text(path: Path | None) -> str:
 
 def parse_cells(text: str, name: str, kind: Any = np.float32, first_line: int = 1) -> Array:
     """Numbers between white space; NA and NaN are missing."""
-    pieces, start = [np.zeros(0, kind)], 0
+    pieces = [np.zeros(0, kind)]
+    start = 0
     while start < len(text):
         end = blank.end() if (blank := _BLANK.search(text, start + _PIECE)) else len(text)
         piece = text[start:end]
@@ -105,7 +108,8 @@ def _parse_words(piece: str, name: str, first_line: int) -> Array:
 
 def read_binary(path: Path, kind: str, geometry: Geometry, files: Files, skip: int = 0) -> Array:
     """The cells of a file that holds nothing else after `skip` bytes."""
-    wanted, length = geometry.size * np.dtype(kind).itemsize + skip, os.path.getsize(path)
+    wanted = geometry.size * np.dtype(kind).itemsize + skip
+    length = os.path.getsize(path)
     if length != wanted:
         raise ReadError(
             f"{quoted(str(path))}: it has {length} bytes, but the header's {geometry.rows} x "
@@ -160,7 +164,8 @@ def coordinate(value: float) -> str:
 
 def text_cells(values: Array, missing: str, per_line: int) -> Iterator[str]:
     """Cells as `%g`, `per_line` to a line."""
-    flat, step = values.ravel(), per_line * math.ceil(50_000 / per_line)
+    flat = values.ravel()
+    step = per_line * math.ceil(50_000 / per_line)
     line = " ".join(["%g"] * per_line) + "\n"
     for first in range(0, len(flat), step):
         cells = flat[first : first + step].tolist()

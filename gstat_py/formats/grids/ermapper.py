@@ -63,7 +63,8 @@ def _find(path: Path, files: Files) -> Grid | None:
             f"map {quoted(header.name)}: it must have one band, and CoordinateType EN (eastings "
             "and northings)"
         )
-    dx, dy = header.real("xdimension"), header.real("ydimension")
+    dx = header.real("xdimension")
+    dy = header.real("ydimension")
     geometry = Geometry(
         header.count("nroflines"),
         header.count("nrofcellsperline"),

@@ -23,7 +23,8 @@ def _encode_gnuplot(grid: Grid, name: str) -> Parts:
     g = grid.geometry
     matrix = np.empty((g.rows + 1, g.columns + 1), np.float32)
     matrix[0] = g.columns, *g.centres(np.arange(g.columns))[:, 0]
-    matrix[1:, 0], matrix[1:, 1:] = g.centres(np.arange(g.rows) * g.columns)[:, 1], grid.values
+    matrix[1:, 0] = g.centres(np.arange(g.rows) * g.columns)[:, 1]
+    matrix[1:, 1:] = grid.values
     return {name: cells.binary_cells(matrix, np.inf)}
 
 

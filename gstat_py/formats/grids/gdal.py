@@ -73,8 +73,10 @@ def _read(source: Any, name: str, files: Files) -> Grid:
         raise NotAllowedError(f"map {quoted(name)}: it {problem}; warp it to a north-up grid")
     if source.count > 1:
         files.warn(f"{quoted(name)} has {source.count} bands; the first is used")
-    rows, columns = source.height, source.width
-    left, top = min(t.c, t.c + t.a * columns), max(t.f, t.f + t.e * rows)
+    rows = source.height
+    columns = source.width
+    left = min(t.c, t.c + t.a * columns)
+    top = max(t.f, t.f + t.e * rows)
     geometry = Geometry(rows, columns, left, top, abs(t.a), abs(t.e)).checked(name)
     require_memory(14 * geometry.size, f"map {quoted(name)}", "cut it, or use larger cells")
     numbers = source.read(1)[:: 1 if t.e < 0 else -1, :: 1 if t.a > 0 else -1]
@@ -106,7 +108,8 @@ def _encode(grid: Grid, name: str) -> Parts:
     import rasterio.shutil
     from rasterio.transform import Affine
 
-    g, driver = grid.geometry, grid.details["driver"]
+    g = grid.geometry
+    driver = grid.details["driver"]
     if driver in _NOT_WRITTEN:
         raise CannotWriteReals(driver)
     code = float(np.float32(cells.missing_code(grid, as_text=False)))

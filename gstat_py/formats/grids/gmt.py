@@ -34,17 +34,14 @@ def _find(path: Path, files: Files) -> Grid | None:
 
 
 def _read(variables: Mapping[str, Any], name: str) -> Grid:
-    (columns, rows), (dx, dy) = (
-        map(int, variables["dimension"][:]),
-        map(float, variables["spacing"][:]),
-    )
+    (columns, rows) = map(int, variables["dimension"][:])
+    (dx, dy) = map(float, variables["spacing"][:])
     z = variables["z"]
     margin = 0 if getattr(z, "node_offset", 0) else 0.5
-    left, top = (
-        float(variables["x_range"][0]) - margin * dx,
-        float(variables["y_range"][1]) + margin * dy,
-    )
-    scale, offset = getattr(z, "scale_factor", 0) or 1, getattr(z, "add_offset", 0)
+    left = float(variables["x_range"][0]) - margin * dx
+    top = float(variables["y_range"][1]) + margin * dy
+    scale = getattr(z, "scale_factor", 0) or 1
+    offset = getattr(z, "add_offset", 0)
     numbers = z[:].astype(float) * scale + offset
     geometry = Geometry(rows, columns, left, top, dx, dy).checked(name)
     return Grid(cells.as_values(numbers, geometry, None, name), geometry, FORMAT.name)
@@ -53,7 +50,8 @@ def _read(variables: Mapping[str, Any], name: str) -> Grid:
 def _encode(grid: Grid, name: str) -> Parts:
     from scipy.io import netcdf_file
 
-    g, buffer = grid.geometry, io.BytesIO()
+    g = grid.geometry
+    buffer = io.BytesIO()
     pairs = {
         "x_range": (g.left, g.right),
         "y_range": (g.bottom, g.top),
@@ -62,14 +60,17 @@ def _encode(grid: Grid, name: str) -> Parts:
         "dimension": (g.columns, g.rows),
     }
     with netcdf_file(buffer, "w", version=1) as file:
-        file.title, file.source = "", "gstat-py"
+        file.title = ""
+        file.source = "gstat-py"
         file.createDimension("side", 2)
         file.createDimension("xysize", g.size)
         for key, pair in pairs.items():
             file.createVariable(key, "i" if key == "dimension" else "d", ("side",))[:] = pair
         z = file.createVariable("z", "f", ("xysize",))
         z[:] = grid.values.ravel()
-        z.scale_factor, z.add_offset, z.node_offset = np.float64(1), np.float64(0), np.int32(1)
+        z.scale_factor = np.float64(1)
+        z.add_offset = np.float64(0)
+        z.node_offset = np.int32(1)
         file.flush()
         return {name: [buffer.getvalue()]}
 

@@ -16,7 +16,8 @@ from gstat_py.formats.grids.grid import Grid, GridFormat, Parts
 from gstat_py.formats.text import NUMBER, decode, split_lines
 
 _TYPES = {"real": "<f4", "integer": "<i2", "byte": "u1"}
-_OLD, _NEW = (".doc", ".img"), (".rdc", ".rst")
+_OLD = (".doc", ".img")
+_NEW = (".rdc", ".rst")
 
 
 def read_header(path: Path, files: Files) -> Header:
@@ -26,12 +27,15 @@ def read_header(path: Path, files: Files) -> Header:
 
 
 def _geometry(header: Header, new: bool) -> Geometry:
-    rows, columns = header.count("rows"), header.count("columns")
-    left, top = header.real("min. x"), header.real("max. y")
+    rows = header.count("rows")
+    columns = header.count("columns")
+    left = header.real("min. x")
+    top = header.real("max. y")
     if not new and NUMBER.fullmatch(header.text("resolution", "")):
         dx = dy = header.real("resolution")
     else:
-        dx, dy = (header.real("max. x") - left) / columns, (top - header.real("min. y")) / rows
+        dx = (header.real("max. x") - left) / columns
+        dy = (top - header.real("min. y")) / rows
     return Geometry(rows, columns, left, top, dx, dy).checked(header.name)
 
 
@@ -41,7 +45,8 @@ def _find(new: bool, path: Path, files: Files) -> Grid | None:
         return None
     header = read_header(header_path, files)
     geometry = _geometry(header, new)
-    layout, kind = header.text("file type").lower(), header.text("data type", "real").lower()
+    layout = header.text("file type").lower()
+    kind = header.text("data type", "real").lower()
     if layout not in ("ascii", "binary") or kind not in _TYPES:
         raise ReadError(
             f"{quoted(header.name)}: cells of type {quoted(f'{layout} {kind}')} cannot be read"
@@ -63,7 +68,8 @@ def _find(new: bool, path: Path, files: Files) -> Grid | None:
 
 
 def _encode(new: bool, grid: Grid, name: str) -> Parts:
-    geometry, layout = grid.geometry, grid.details.get("file type", "binary")
+    geometry = grid.geometry
+    layout = grid.details.get("file type", "binary")
     code = cells.missing_code(grid, as_text=layout == "ascii")
     low, high = (f"{value:g}" for value in grid.value_range())
     entries = {

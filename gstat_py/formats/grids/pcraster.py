@@ -13,7 +13,8 @@ from gstat_py.formats.files import Files
 from gstat_py.formats.grids import cells
 from gstat_py.formats.grids.grid import Grid, GridFormat, Parts
 
-_SIGNATURE, _HEADER_BYTES = b"RUU CROSS SYSTEM MAP FORMAT", 256
+_SIGNATURE = b"RUU CROSS SYSTEM MAP FORMAT"
+_HEADER_BYTES = 256
 _TYPES = {
     0x00: "u1",
     0x04: "i1",
@@ -24,13 +25,15 @@ _TYPES = {
     0x5A: "f4",
     0xDB: "f8",
 }
-_SCALAR, _NOMINAL = (0xEB, 0x5A), (0xE2, 0x00)
+_SCALAR = (0xEB, 0x5A)
+_NOMINAL = (0xE2, 0x00)
 
 
 def _find(path: Path, files: Files) -> Grid | None:
     if not cells.head_of(path).startswith(_SIGNATURE):
         return None
-    content, name = files.read_path(path), str(path)
+    content = files.read_path(path)
+    name = str(path)
     if len(content) < _HEADER_BYTES:
         raise ReadError(f"{quoted(name)}: it ends within its header")
     order = "<" if content[46] == 1 else ">"
@@ -49,7 +52,8 @@ def _find(path: Path, files: Files) -> Grid | None:
 
 
 def _encode(grid: Grid, name: str) -> Parts:
-    g, missing = grid.geometry, np.isnan(grid.values)
+    g = grid.geometry
+    missing = np.isnan(grid.values)
     kind = np.dtype("u1" if grid.classes else "<f4")
     header = bytearray(_SIGNATURE.ljust(_HEADER_BYTES, b"\0"))
     struct.pack_into("<H4xH4xHI", header, 32, 2, 1, 1, 1)

@@ -27,16 +27,19 @@ def parse(text: str, name: str) -> Grid | None:
     if len(words) <= len(_KEYS):
         raise ReadError(f"{quoted(name)}: it ends within its header")
     header = Header(dict(zip(_KEYS, words, strict=False)), name)
-    rows, columns = header.count("rows"), header.count("columns")
+    rows = header.count("rows")
+    columns = header.count("columns")
     if min(rows, columns) < 2:
         raise NotAllowedError(f"map {quoted(name)}: a single row or column gives no cell size")
     dx = (header.real("last x") - header.real("first x")) / (columns - 1)
     dy = (header.real("last y") - header.real("first y")) / (rows - 1)
-    left, top = header.real("first x") - dx / 2, header.real("last y") + dy / 2
+    left = header.real("first x") - dx / 2
+    top = header.real("last y") + dy / 2
     geometry = Geometry(rows, columns, left, top, dx, dy).checked(name)
     first_line = text.count("\n", 0, len(text) - len(words[-1])) + 1
     numbers = cells.parse_cells(words[-1], name, np.float64, first_line)
-    low, high = header.real("zmin"), header.real("zmax")
+    low = header.real("zmin")
+    high = header.real("zmax")
     slack = 0.01 * max(abs(low), abs(high))
     numbers[(numbers >= 1.701409e38) | (numbers < low - slack) | (numbers > high + slack)] = np.nan
     return Grid(cells.as_values(numbers, geometry, None, name)[::-1].copy(), geometry, FORMAT.name)

@@ -39,7 +39,8 @@ def split_table(
     request: Request,
 ) -> Split:
     """Split lines that are neither blank nor comments. `names` are those of a GeoEAS header."""
-    sample, unknown = "".join(texts[:50] + texts[-50:]), None
+    sample = "".join(texts[:50] + texts[-50:])
+    unknown = None
     for delimiter in "\t;,":
         if delimiter in sample and (rows := _delimited(texts, lines, delimiter)):
             try:
@@ -66,7 +67,9 @@ def _delimited(
     reader = csv.reader(
         (t.rstrip(" ") for t in texts), delimiter=delimiter, skipinitialspace=True, strict=True
     )
-    rows, numbers, start = [], [], 0
+    rows = []
+    numbers = []
+    start = 0
     try:
         for row in reader:
             rows.append([field.strip() for field in row])

@@ -37,11 +37,9 @@ def _source(rows: Array) -> PointSource:
 
 
 def _read(header_path: Path, path: Path, files: Files) -> Array:
-    header, content, name = (
-        read_header(header_path, files),
-        files.read_path(path),
-        quoted(str(path)),
-    )
+    header = read_header(header_path, files)
+    content = files.read_path(path)
+    name = quoted(str(path))
     if header.text("object type").lower() != "point":
         raise ReadError(f"{name}: its objects are not points")
     if header.text("file type").lower() == "binary":

@@ -67,7 +67,9 @@ def _read(
     leading = next(k for k, line in enumerate(all_lines) if line.strip())
     if _name_count(all_lines) is not None or _name_count(all_lines[leading:]) is None:
         leading = 0  # else blank lines precede a GeoEAS title
-    count, names, start = _name_count(all_lines[leading : leading + 10_000]), None, 0
+    count = _name_count(all_lines[leading : leading + 10_000])
+    names = None
+    start = 0
     if count is not None:
         start = leading + 2 + count
         if start > len(all_lines) - (not all_lines[-1]):
@@ -79,7 +81,8 @@ def _read(
         for k, line in enumerate(all_lines)
         if k >= start and line and not line.isspace() and (line[0] != "#" or line[:4] == "#N/A")
     ]
-    texts, lines = [all_lines[k] for k in kept], np.array(kept, np.int64) + 1
+    texts = [all_lines[k] for k in kept]
+    lines = np.array(kept, np.int64) + 1
     table = _read_numeric(texts, lines, name, names, request) if len(texts) > _HEAD else None
     if table is None:
         whole = split_table(texts, lines.tolist(), name, names, request)
@@ -117,8 +120,10 @@ def _read_numeric(
         return None
     if request.textual or head.closed_up or not head.records or NUMBER.fullmatch(request.missing):
         return None
-    first, width = int(np.searchsorted(lines, head.lines[0])), len(head.records[0])
-    body, used = texts[first:], [head.positions[column] for column in request.numeric]
+    first = int(np.searchsorted(lines, head.lines[0]))
+    width = len(head.records[0])
+    body = texts[first:]
+    used = [head.positions[column] for column in request.numeric]
     if (head.names and len(head.names) != width) or not _is_rectangle(body, head.delimiter, width):
         return None
     if head.delimiter and summary_labels([word.strip() for word in body[-1].split(head.delimiter)]):
@@ -189,7 +194,8 @@ def _convert(split: Split, name: str, request: Request) -> PointTable:
 def _numbers(
     words: Sequence[str], key: int | str, split: Split, name: str, request: Request
 ) -> Array:
-    is_number, out = NUMBER.fullmatch, np.full(len(words), np.nan)
+    is_number = NUMBER.fullmatch
+    out = np.full(len(words), np.nan)
     plain = [k for k, word in enumerate(words) if is_number(word) and word != request.missing]
     out[plain] = [float(words[k]) for k in plain]
     suspect = ~np.isfinite(out)
@@ -199,7 +205,8 @@ def _numbers(
         word = words[k]
         if request.is_missing(word, bool(split.delimiter)):
             continue
-        place, where = Place(name, split.lines[k]), f" in column {split.positions[key] + 1}"
+        place = Place(name, split.lines[k])
+        where = f" in column {split.positions[key] + 1}"
         if key in request.whole:
             raise NotIntegerError(f"{quoted(word)}{where}; a stratum is a whole number", place)
         remedy = f"correct it, or write {request.missing} for a missing value"

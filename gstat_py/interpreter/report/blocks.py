@@ -20,9 +20,9 @@ def data_report(job: Job, inputs: Inputs) -> Iterator[str]:
         yield from _block(f"data({variable.name}):", records)
         if variable.trend != (INTERCEPT,):
             yield "base functions: " + ", ".join(function.name for function in variable.trend)
-    for head, found in (("area:", inputs.area), ("data():", inputs.locations)):
-        if found is not None:
-            yield from _block(head, found)
+    for head, table in (("area:", inputs.area), ("data():", inputs.locations)):
+        if table is not None:
+            yield from _block(head, table)
     for name, mask in zip(job.masks, inputs.masks, strict=True):
         yield _pair("mask:", name) + f"({mask.geometry})"
 
@@ -80,7 +80,9 @@ def validation_report(validation: Validation, title: str, missing: str) -> Itera
     labels = ("minimum", "1st q.", "median", "3rd q.", "maximum", "n", "mean", "std.dev.")
     for label, row in zip(labels, zip(*columns, strict=True), strict=True):
         cells = [f"{value:.0f}" if label == "n" else number(value) for value in row]
-        yield "\n" * (label == "n") + f"{label:<10}" + "".join(f"{cell:>12}" for cell in cells)
+        if label == "n":
+            yield ""
+        yield f"{label:<10}" + "".join(f"{cell:>12}" for cell in cells)
     yield f"\nME (mean error):                {number(v.mean_error)}"
     yield f"RMSE (root mean squared error): {number(v.rmse)}"
     yield f"MSDR (mean squared z-score):    {number(v.mean_squared_z)}"

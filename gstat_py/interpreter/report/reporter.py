@@ -45,8 +45,10 @@ class Reporter:
     """With `logging` on, the report goes to the log instead of `out`, and warnings to both."""
 
     def __init__(self, out: Callable[[str], None], warn: Callable[[str], None]) -> None:
-        self.out, self._warn = out, warn
-        self.level, self.logging = 1, False
+        self.out = out
+        self._warn = warn
+        self.level = 1
+        self.logging = False
         self.warnings: list[str] = []
         self._log = tempfile.SpooledTemporaryFile(2**22)  # noqa: SIM115 (closed by `take_log`)
 
