@@ -19,7 +19,7 @@ ACTIONS = {
     "con|vert": "maps", "cov|er": "maps", "cu|t": "maps", "no|minal": "maps", "lnh": "maps",
     "q": "maps", "mapdiff": "maps",
     "sa|mple": "sampling",
-    "map2png": "plots", "map2gif": "images", "map2fig": "images", "pa|let": "images",
+    "map2png": "plots", "map2gif": "plots", "map2fig": "plots", "pa|let": "plots",
     "semivariogram": "variograms", "covariogram": "variograms",
     "semivariance": "models", "covariance": "models", "o|ssfim": "models",
     "st|atistics": "numbers", "ra|ndom": "numbers",
