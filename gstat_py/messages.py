@@ -19,7 +19,7 @@ _SWITCH = "\ue001"
 _CLOSE = "\ue002"
 _MARKED = re.compile(f"{_OPEN}(\\w+)(?:({_SWITCH})|=([^{_CLOSE}]*))?{_CLOSE}")
 
-_PYTHON_NAMES = {"mean": "coefficients"}
+_PYTHON_NAMES = {"mean": "coefficients", "scores_file": "normal scores"}
 _PYTHON_PHRASES: dict[tuple[str, str | bool | None], str] = {
     ("fit", "1"): "`fit` and weights='pairs'",
     ("method", "gs"): "a call of `simulate`",

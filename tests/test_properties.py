@@ -16,7 +16,7 @@ from gstat_py.formats.files import Files
 from gstat_py.formats.grids.catalogue import FORMATS, read_grid, write_grid
 from gstat_py.formats.grids.grid import Grid
 from gstat_py.language import options
-from gstat_py.language.job import Job, Variogram
+from gstat_py.language.job import Job, Summary, Variogram
 from gstat_py.language.parser import parse
 from gstat_py.language.writer import job_text
 
@@ -50,7 +50,10 @@ def values_of(option):
     return {
         "integer": whole.filter(kind.allows),
         "real": st.floats(max(kind.lowest, -1e300), min(kind.highest, 1e300)).filter(kind.allows),
-        "string": texts,
+        "string": st.sampled_from(kind.choices) if kind.choices else texts,
+        "string, repeatable": st.lists(texts, max_size=2).map(tuple),
+        "column, repeatable": st.lists(st.integers(1, 9) | texts, max_size=2).map(tuple),
+        "real or auto": reals | st.just("auto"),
         "flag": st.just(True),
         "column": whole | texts,
         "terms": st.lists(st.integers(1, 9) | texts | monomials, max_size=3).map(tuple),
@@ -72,7 +75,11 @@ def jobs(draw):
     model = st.lists(terms, min_size=1, max_size=3).map(lambda some: gs.Model(tuple(some)))
     files = st.lists(texts, max_size=2).map(tuple)
     variogram = st.builds(Variogram, files, model) | st.builds(
-        Variogram, files, automatic=st.booleans()
+        Variogram, files, automatic=st.sampled_from(["", "auto", "reml"])
+    )
+    file = st.none() | texts
+    summary = st.builds(Summary, st.just("means"), number, st.none(), file) | st.builds(
+        Summary, st.just("exceedances"), number, reals, file
     )
     return Job(
         known,
@@ -84,6 +91,7 @@ def jobs(draw):
         edges=draw(files),
         prediction_maps=draw(st.dictionaries(number, texts)),
         covariance_maps=draw(st.dictionaries(pair, texts)),
+        summaries=tuple(draw(st.lists(summary, max_size=3, unique=True))),
         block=draw(st.none() | st.tuples(*[st.floats(0, 1e12)] * 3)),
         bounds=tuple(sorted(draw(st.sets(st.floats(0, 1e12), max_size=3)))),
         marginals=draw(files),

@@ -29,6 +29,7 @@ class Options:
 
     # Simulation
     realisations: int = 1
+    batch: int = 0
     random_path: int = 1
     universal_from: int | None = None
     trend_draws: int = 0

@@ -5,16 +5,22 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-# The first four are in the units of the model, as gstat gives them.
-QuantityKind: TypeAlias = Literal["prediction", "variance", "covariance", "simulation"]
+QuantityKind: TypeAlias = Literal[
+    # In the units of the model, as gstat gives them
+    "prediction", "variance", "covariance", "simulation",
+    # In the units of the data
+    "mean", "deviation", "quantile", "exceedance", "realisation",
+]  # fmt: skip
+IN_DATA_UNITS = ("mean", "deviation", "quantile", "exceedance", "realisation")
 
 
 @dataclass(frozen=True)
 class Quantity:
     """One result at every location, such as `Quantity("variance", ("zinc",))`.
 
-    A covariance has two variables. The `parameter` of a simulation is the number of a realisation,
-    or a range of them, which gives the result one more axis in front.
+    A covariance has two variables. The `parameter` of a quantile is its level, and that of an
+    exceedance its threshold. For a simulation or a realisation, which differ in their units, it is
+    a number from 0, or a range of those, which gives the result one more axis in front.
     """
 
     kind: QuantityKind

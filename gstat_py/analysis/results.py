@@ -3,20 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from gstat_py.analysis.quantities import Quantity
+from gstat_py.analysis.quantities import IN_DATA_UNITS, Quantity
 from gstat_py.analysis.study import Study
 from gstat_py.arrays import Array
 from gstat_py.data.geometry import Geometry
 from gstat_py.data.records import Axes
-from gstat_py.data.transforms import Logarithm, unscaled
+from gstat_py.data.transforms import BoxCox, unscaled
 from gstat_py.data.variables import Variable
 from gstat_py.messages import Message
 from gstat_py.models.model import Model
 from gstat_py.prediction.validation import Validation
 from gstat_py.variogram.table import SampleVariogram
+
+
+@dataclass(frozen=True)
+class ZoneResults:
+    """A row for each zone."""
+
+    names: Array
+    cells: Array  # the number that were simulated
+    areas: Array  # of those cells
+    summaries: dict[Quantity, Array]  # of the zone's mean; a range of realisations is in front
 
 
 @dataclass
@@ -47,6 +57,8 @@ class Results:
     report: str = ""
     warnings: list[str] = field(default_factory=list)  # as the front end spells them
     written: list[str] = field(default_factory=list)
+    summaries: dict[Quantity, Array] = field(default_factory=dict)  # in the units of the data
+    zones: ZoneResults | None = None
     messages: list[Message] = field(default_factory=list, repr=False)  # the warnings as values
     study: Study | None = field(default=None, repr=False)  # that they came from
 
@@ -77,6 +89,8 @@ class Results:
 
     def _home(self, quantity: Quantity) -> tuple[dict[Any, Array], Any]:
         """The dictionary that holds a quantity, and its key there."""
+        if quantity.kind in IN_DATA_UNITS:
+            return self.summaries, quantity
         if quantity.kind == "covariance":
             return self.covariances, quantity.variables
         by_kind = {
@@ -111,15 +125,29 @@ class Results:
         for name, stack in self.realisations.items():
             for number, values in enumerate(stack):
                 table[Quantity("simulation", (name,), number)] = values
-        return table
+        return table | one_by_one(self.summaries)
 
     def warn(self, texts: Iterable[str]) -> None:
         """Add warnings of the core."""
         self.messages += map(Message, texts)
 
 
+def one_by_one(summaries: dict[Quantity, Array]) -> dict[Quantity, Array]:
+    """The same results, with each range of realisations as its members."""
+    table = {}
+    for quantity, values in summaries.items():
+        if isinstance(quantity.parameter, range):
+            for number, member in zip(quantity.parameter, values, strict=True):
+                table[replace(quantity, parameter=number)] = member
+        else:
+            table[quantity] = values
+    return table
+
+
 def _label(variable: Variable) -> str:
     """A map of logarithms should say so, unless its name does."""
     says_so = variable.name.lower().startswith(("ln", "log"))
-    is_logarithm = isinstance(unscaled(variable.transform), Logarithm)
-    return f"log({variable.name})" if is_logarithm and not says_so else variable.name
+    transform = unscaled(variable.transform)
+    if isinstance(transform, BoxCox) and not says_so:
+        return transform.label(variable.name)
+    return variable.name

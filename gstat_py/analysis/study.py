@@ -15,6 +15,7 @@ from gstat_py.data.covariates import CellCovariate
 from gstat_py.data.locations import Locations
 from gstat_py.data.problem import Problem
 from gstat_py.data.variables import INTERCEPT
+from gstat_py.data.zones import Zones
 from gstat_py.messages import Message
 from gstat_py.running import Runner
 from gstat_py.simulation.stream import Stream
@@ -31,11 +32,13 @@ class Study:
     locations: Locations | None = None
     validating: bool = False  # the locations are the observations, each left out in turn
     quantities: tuple[Quantity, ...] = ()
-    # The pairs whose model is still to be found, each with the way to find it: "auto"
+    # The pairs whose model is still to be found, each with the way to find it: "auto" or "reml"
     automatic: Mapping[Pair, str] = field(default_factory=dict)
     # Sample variograms that were given in place of data, or that models were fitted to
     samples: Mapping[Pair, SampleVariogram] = field(default_factory=dict)
     marginals: tuple[float | CellCovariate, ...] = ()  # a mean and a variance for each variable
+    zones: Zones | None = None
+    zone_quantities: tuple[Quantity, ...] = ()  # of the mean of each zone
     runner: Runner = field(default_factory=Runner)
     stream: Stream = field(default_factory=Stream)
     is_checked: bool = False

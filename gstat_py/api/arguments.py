@@ -24,7 +24,7 @@ ModelLike: TypeAlias = Model | str
 ModelsLike: TypeAlias = ModelLike | Mapping[tuple[int, int], ModelLike]
 
 # The settings of a command file that concern the analysis, and not its files
-SETTING_NAMES = {"condition_limit", "block_nodes", "map_height"} | {
+SETTING_NAMES = {"condition_limit", "block_nodes", "map_height", "ties", "split"} | {
     field.name for table in (Options, SampleOptions, Direction) for field in fields(table)
 }
 
@@ -107,7 +107,7 @@ def settings_of(given: Mapping[str, Any]) -> Settings:
             continue
         kind = rows[name].kind
         if kind.type == "string":
-            fits = isinstance(value, str)
+            fits = isinstance(value, str) and value in (kind.choices or [value])
         else:
             fits = _is_number(value, kind.type) and kind.allows(value)
         if not fits:

@@ -11,7 +11,14 @@ from gstat_py.api.arguments import checked_count, columns, one_column, points_of
 from gstat_py.arrays import Array
 from gstat_py.data.preparation import prepared
 from gstat_py.data.records import Preparation, Records
-from gstat_py.data.transforms import Indicator, Logarithm, NormalScores, Transform
+from gstat_py.data.transforms import (
+    AutomaticBoxCox,
+    BoxCox,
+    Indicator,
+    NormalScores,
+    Transform,
+    chosen_transform,
+)
 from gstat_py.data.variables import (
     INTERCEPT,
     VARIANCE_FUNCTIONS,
@@ -23,7 +30,7 @@ from gstat_py.data.variables import (
 )
 from gstat_py.errors import NotAllowedError
 
-_TRANSFORMS = {"log": Logarithm(), "normal scores": NormalScores()}
+_TRANSFORMS = {"log": BoxCox(), "auto": AutomaticBoxCox(), "normal scores": NormalScores()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +58,13 @@ class Observations:
         The variance of each measurement's error.
     longlat : bool
         Whether x and y are degrees; distances are then in km.
-    transform : {"log", "normal scores"}, optional
-        What is modelled in place of the values.
+    transform : {"log", "normal scores", "auto"}, optional
+        What is modelled in place of the values. "auto" is the Box-Cox transform that is chosen
+        with the model, by likelihood.
+    boxcox : float, optional
+        The power of a Box-Cox transform.
+    shift : float, optional
+        What is added before a logarithm or a Box-Cox transform.
     threshold : float, optional
         Model 1 where the value is at most this, and else 0.
     category : str or float, optional
@@ -88,6 +100,8 @@ class Observations:
     error_variances: ArrayLike | None = None
     longlat: bool = False
     transform: str | Transform | None = None
+    boxcox: float | str | None = None
+    shift: float | None = None
     threshold: float | None = None
     category: str | float | None = None
     average: bool = False
@@ -174,9 +188,11 @@ def _transform(data: Observations) -> Transform:
         chosen.append(Indicator(threshold=float(reals(data.threshold, "threshold"))))
     if data.category is not None:
         chosen.append(Indicator(category=str(data.category)))
-    if len(chosen) > 1:
-        raise NotAllowedError("transforms: choose one of transform, threshold and category")
-    return chosen[0] if chosen else Transform()
+    boxcox = data.boxcox
+    if boxcox is not None and boxcox != "auto":
+        boxcox = float(reals(boxcox, "boxcox"))
+    shift = None if data.shift is None else float(reals(data.shift, "shift"))
+    return chosen_transform(chosen, boxcox, shift)
 
 
 def repeated_sites(coordinates: ArrayLike, within: float = 0.0) -> Array:

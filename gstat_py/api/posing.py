@@ -34,7 +34,7 @@ from gstat_py.language.options import Settings
 from gstat_py.simulation.stream import Stream
 
 ObservationsLike: TypeAlias = Observations | Sequence[Observations]
-_AUTOMATIC = ("auto",)
+_AUTOMATIC = ("auto", "reml")
 
 
 def study_of(
@@ -122,6 +122,8 @@ def _problem(data: ObservationsLike, settings: Settings) -> Problem:
         extent=Extent.around(variables),  # so that no prediction depends on the other targets
         longlat=several[0].longlat,
         condition_limit=settings.condition_limit,
+        ties=settings.ties,
+        split=settings.split,
     )
 
 

@@ -57,6 +57,8 @@ class Problem:
     edges: tuple[Sequence[Array], ...] = ()  # groups of polylines, each line (points, 2)
     longlat: bool = False
     condition_limit: float | None = None
+    ties: str = "oldest"  # or "gstat": which of equidistant points a neighbourhood keeps
+    split: int = 4  # the points in a leaf of gstat's tree
     first_covariate: int = 0  # the column of the targets' covariates at which ours begin
 
     def only(self, number: int) -> Problem:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -41,29 +42,56 @@ class Transform:
 
 
 @dataclass(frozen=True)
-class Logarithm(Transform):
-    """The natural logarithm."""
+class BoxCox(Transform):
+    """((z + shift)^power − 1)/power, and the logarithm of z + shift at power 0.
+
+    Beyond its bound of −1/power the way back gives −shift, or infinity for a negative power. What
+    comes back is then held between `lowest` and `highest`.
+    """
+
+    power: float = 0.0
+    shift: float = 0.0
+    lowest: float = -np.inf
+    highest: float = np.inf
 
     def refusal(self, values: Array) -> tuple[int, str] | None:
-        wrong = np.flatnonzero(values <= 0)
+        shifted = values + self.shift
+        wrong = np.flatnonzero(shifted < 0 if self.power > 0 else shifted <= 0)
         if not wrong.size:
             return None
+        value = f"{values[wrong[0]]:g}" + (f" + {self.shift:g}" if self.shift else "")
+        cause = (
+            f"boxcox: {value} has no such power" if self.power else f"log: {value} has no logarithm"
+        )
         return int(wrong[0]), (
-            f"log: {values[wrong[0]]:g} has no logarithm; leave out {option('log', True)}, or "
+            f"{cause}; leave out the transform, add a constant with {option('shift', '')}, or "
             f"declare this value missing with {option('missing', '')}"
         )
 
     def forward(self, values: Array) -> Array:
-        return np.log(values)
+        with np.errstate(divide="ignore", over="ignore"):
+            logarithms = np.log(values + self.shift)
+            return np.expm1(self.power * logarithms) / self.power if self.power else logarithms
 
     def inverse(self, values: Array) -> Array:
-        return np.exp(values)
+        with np.errstate(divide="ignore", over="ignore"):
+            if self.power:
+                values = np.log1p(np.maximum(self.power * values, -1)) / self.power
+            return np.clip(np.exp(values) - self.shift, self.lowest, self.highest)
 
     def log_jacobian(self, values: Array) -> Array:
-        return -np.log(values)
+        return (self.power - 1) * np.log(values + self.shift)
 
     def label(self, name: str) -> str:
-        return f"log({name})"
+        shifted = f"{name}{self.shift:+g}" if self.shift else name
+        return f"boxcox({shifted},{self.power:g})" if self.power else f"log({shifted})"
+
+
+@dataclass(frozen=True)
+class AutomaticBoxCox(Transform):
+    """Stands for the `BoxCox` that will be chosen with the model, and changes nothing till then."""
+
+    shift: float | None = None  # None if that is to be chosen too
 
 
 @dataclass(frozen=True)
@@ -145,3 +173,26 @@ class Standardised(Transform):
 def unscaled(transform: Transform) -> Transform:
     """The transform without any standardising."""
     return transform.inner if isinstance(transform, Standardised) else transform
+
+
+def chosen_transform(
+    given: Sequence[Transform], boxcox: float | str | None, shift: float | None
+) -> Transform:
+    """The one transform among those `given` and `boxcox`, with its shift."""
+    chosen = list(given)
+    if boxcox is not None:
+        chosen.append(AutomaticBoxCox() if boxcox == "auto" else BoxCox(float(boxcox)))
+    if len(chosen) > 1:
+        raise NotAllowedError(
+            f"transforms: choose one of {option('log')}, {option('boxcox')}, "
+            f"{option('threshold')}, {option('category')} and {option('scores_file')}"
+        )
+    transform = chosen[0] if chosen else Transform()
+    if shift is None:
+        return transform
+    if not isinstance(transform, BoxCox | AutomaticBoxCox):
+        raise NotAllowedError(
+            f"{option('shift')}: it comes before {option('log', True)} or {option('boxcox', '')}; "
+            "add one of those, or leave it out"
+        )
+    return replace(transform, shift=shift)

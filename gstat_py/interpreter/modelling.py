@@ -24,7 +24,7 @@ def find_models(context: Context) -> Context:
     study = replace(with_models(given), options=context.study.options)
     job = context.job
     for pair in automatic:
-        job = job.with_variogram(pair, model=study.problem.models[pair], automatic=False)
+        job = job.with_variogram(pair, model=study.problem.models[pair], automatic="")
     context = replace(context, job=job, study=study)
     for pair in automatic:
         context.reporter.say(variogram_command(job, pair, "%g".__mod__, strict=False))

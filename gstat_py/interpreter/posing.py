@@ -38,6 +38,8 @@ def study_of(
         edges=inputs.edges,
         longlat=bool(job.settings.longlat),
         condition_limit=job.settings.condition_limit,
+        ties=job.settings.ties,
+        split=job.settings.split,
     )
     maps = [CellCovariate("marginals", grid.geometry, grid.values) for grid in inputs.marginals]
     numbers = [given for given in job.marginals if not isinstance(given, str)]
@@ -47,7 +49,7 @@ def study_of(
         options=options_from(job.settings, job.bounds, plan.method.name == "covariogram"),
         locations=locations,
         validating=target_kind == "observations",
-        automatic={pair: "auto" for pair, command in job.variograms.items() if command.automatic},
+        automatic={pair: v.automatic for pair, v in job.variograms.items() if v.automatic},
         marginals=(*maps, *numbers),
         runner=runner,
         stream=stream,

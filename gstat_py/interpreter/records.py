@@ -8,8 +8,8 @@ import numpy as np
 
 from gstat_py.arrays import Array
 from gstat_py.data.records import AXIS_NAMES, Preparation, Records
-from gstat_py.data.transforms import Indicator, Logarithm, NormalScores, Transform
-from gstat_py.errors import NotAllowedError, NotSetError, quoted
+from gstat_py.data.transforms import BoxCox, Indicator, NormalScores, Transform, chosen_transform
+from gstat_py.errors import NotAllowedError, NotSetError, located, quoted
 from gstat_py.formats.files import Files
 from gstat_py.formats.points.catalogue import open_points
 from gstat_py.formats.points.point_table import GEOEAS, PLAIN, PointSource, PointTable, Request
@@ -60,6 +60,8 @@ def _request(data: DataCommand, missing: str) -> Request:
         textual=tuple(filter(None, [data.label, data.value if as_text else 0])),
         whole=tuple(filter(None, [data.stratum])),
         missing=missing,
+        layer=data.layer,
+        nondetect=data.nondetect,
     )
 
 
@@ -126,6 +128,7 @@ def _of_columns(data: DataCommand, table: PointTable) -> Records:
         headings=headings,
     )
     notes = [f"title or header lines skipped: {table.titles}"] if table.titles else []
+    notes += table.notes
     if not complete.all():
         notes.append(f"records left out for a missing value: {(~complete).sum()}")
         records = records[complete]
@@ -150,13 +153,12 @@ def preparation_of(data: DataCommand, zero: float) -> Preparation:
 def _transform(data: DataCommand) -> Transform:
     chosen: list[Transform] = []
     if data.log:
-        chosen.append(Logarithm())
+        chosen.append(BoxCox())
     if data.threshold is not None:
         chosen.append(Indicator(threshold=data.threshold))
     if data.category is not None:
         chosen.append(Indicator(category=data.category))
     if data.scores_file is not None:
         chosen.append(NormalScores())
-    if len(chosen) > 1:
-        raise NotAllowedError("transforms: choose one of log, I, Category and ns", data.place())
-    return chosen[0] if chosen else Transform()
+    with located(data.place()):
+        return chosen_transform(chosen, data.boxcox, data.shift)

@@ -19,9 +19,10 @@ from gstat_py.interpreter.inputs import load
 from gstat_py.interpreter.modelling import find_models
 from gstat_py.interpreter.plan import decide, opens_screen
 from gstat_py.interpreter.posing import study_of
-from gstat_py.interpreter.report.blocks import data_report, validation_report
+from gstat_py.interpreter.report.blocks import data_report
 from gstat_py.interpreter.report.listings import list_job, list_targets
 from gstat_py.interpreter.report.reporter import Reporter
+from gstat_py.interpreter.report.validation import validation_report
 from gstat_py.language.job import Job
 from gstat_py.plots.results import REALISATIONS_SHOWN
 from gstat_py.running import Runner

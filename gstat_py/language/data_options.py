@@ -19,7 +19,7 @@ from gstat_py.language.values import Values
 def with_options(
     data: DataCommand, items: Sequence[Any], values: Values, is_locations: bool
 ) -> DataCommand:
-    """`data` with more options; later values win, and `X=` appends."""
+    """`data` with more options; later values win, and `X=` and the repeatable ones append."""
     table = options.options_of(DataCommand) + options.DATA_ALIASES
     for item in items:
         if isinstance(item, Token):
@@ -56,6 +56,10 @@ def _value(data: DataCommand, option: Option, word: Token, given: list[Any], val
         return _terms(data.terms, tokens, values)
     if len(tokens) > 1 or (kind == options.FLAG and name != "average"):
         raise CommandError(f"{name} takes {'no' if kind == options.FLAG else 'one'} value", place)
+    if kind in options.REPEATED:
+        return (*getattr(data, option.field), values.value(tokens[0], options.REPEATED[kind], name))
+    if kind == options.REAL_OR_AUTO:
+        return "auto" if tokens[0].strip("'\"") == "auto" else values.real(tokens[0], name)
     if name == "average":
         return bool(values.value(tokens[0], options.COUNT, name))
     if name == "d" and values.integer(tokens[0], name) > kind.highest:

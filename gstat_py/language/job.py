@@ -30,13 +30,24 @@ class Variogram:
 
     files: tuple[str, ...] = ()
     model: Model | None = None
-    automatic: bool = False
+    automatic: str = ""  # "auto" or "reml", if the model is to be found that way
     place: Place | None = field(default=None, compare=False, repr=False)
 
     @property
     def has_model(self) -> bool:
         """Whether it has one, or will have."""
-        return self.automatic or self.model is not None
+        return bool(self.automatic) or self.model is not None
+
+
+@dataclass(frozen=True)
+class Summary:
+    """A command such as `quantiles(a, 0.9)`. Without a file it is a column of the table."""
+
+    command: str
+    variable: int
+    parameter: float | None = None
+    file: str | None = None
+    place: Place | None = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -52,6 +63,7 @@ class Job:
     edges: tuple[str, ...] = ()
     prediction_maps: Mapping[int, str] = _empty()
     covariance_maps: Mapping[tuple[int, int], str] = _empty()  # (a, a) is a variance
+    summaries: tuple[Summary, ...] = ()
     block: tuple[float, float, float] | None = None  # all 0 means the default size
     bounds: tuple[float, ...] = ()
     marginals: tuple[float | str, ...] = ()
@@ -93,4 +105,6 @@ class Job:
         """The files that the job says it reads."""
         tables = [*self.data.values(), self.locations, self.area]
         names = [*self.masks, *self.edges, *self.marginals, *(t.file for t in tables if t)]
+        names += [name for t in tables if t for name in (*t.drifts, *t.factor_maps)]
+        names.append(self.settings.zones)
         return [name for name in names if isinstance(name, str)]

@@ -25,8 +25,11 @@ class ValueType:
     lowest: float = -math.inf
     highest: float = math.inf
     above: bool = False  # `lowest` itself is not allowed
+    choices: tuple[str, ...] = ()  # the only strings that are allowed
 
     def __str__(self) -> str:
+        if self.choices:
+            return " or ".join(f"'{choice}'" for choice in self.choices)
         if self.highest < math.inf:
             return f"{self.type} from {self.lowest:g} to {self.highest:g}"
         if self.lowest > -math.inf:
@@ -49,6 +52,12 @@ FLAG = ValueType("flag")
 COLUMN = ValueType("column", 0)
 TERMS = ValueType("terms")
 REALS = ValueType("list")
+REAL_OR_AUTO = ValueType("real or auto")
+REPEATED = {  # each time that such an option is given, it adds a value of the second type
+    ValueType("string, repeatable"): STRING,
+    ValueType("column, repeatable"): COLUMN,
+}
+STRINGS, COLUMNS = REPEATED
 
 
 @dataclass(frozen=True)
@@ -89,6 +98,9 @@ class Settings:
     """The parameters of `set`. Those without a line of help are accepted and have no effect."""
 
     output: str | None = _option("o|utput outputf|ile", STRING, None, "file for a table of results")
+    results: str | None = _option(
+        "results", STRING, None, "that table with plain names, as .csv, .gpkg, .geojson or .xlsx"
+    )
     log_file: str | None = _option(
         "log|file", STRING, None, "file for the report, instead of standard output"
     )
@@ -170,6 +182,15 @@ class Settings:
     condition_limit: float | None = _option(
         "cn|_max", POSITIVE, None, "systems with a higher condition number give missing values"
     )
+    ties: str = _option(
+        "ties",
+        ValueType("string", choices=("oldest", "gstat")),
+        "oldest",
+        "which of equidistant points a neighbourhood keeps",
+    )
+    split: int = _option(
+        "spl|it", POSITIVE_COUNT, 4, "with `ties='gstat'`: the points in a leaf of gstat's tree"
+    )
     no_check: int = _option("no|check", COUNT, 0, "1: go on with an illegal coregionalisation")
     order: int = _option(
         "or|der",
@@ -187,6 +208,10 @@ class Settings:
     )
 
     realisations: int = _option("ns|im", POSITIVE_COUNT, 1, "the number of realisations")
+    batch: int = _option("batch", COUNT, 0, "draw this many realisations at a time; 0 draws all")
+    zones: str | None = _option(
+        "zones", STRING, None, "a raster or polygons; the table then summarises each zone's mean"
+    )
     random_path: int = _option("rp", COUNT, 1, "0: simulate in file or row order")
     universal_from: int | None = _option(
         "n_uk",
@@ -208,7 +233,6 @@ class Settings:
     rowwise: int | None = _idle("rowwise", COUNT)
     sparse: int | None = _idle("spa|rse", COUNT)
     spiral: int | None = _idle("spi|ral", COUNT)
-    split: int | None = _idle("spl|it", POSITIVE_COUNT)
     jgraph: int | None = _idle("j|graph", COUNT)
     gcv: float | None = _idle("gcv", POSITIVE)
     display: str | None = _idle("display", STRING)
@@ -244,11 +268,21 @@ class DataCommand:
     stratum: Column = _option("s|tratum", COLUMN, 0, "in `data()`: the number of the stratum")
     label: Column = _option("ID", COLUMN, 0, "a text that is copied to the output")
     missing: float | None = _option("mv", REAL, None, "a number that stands for a missing value")
+    nondetect: float | None = _option(
+        "nondetect", SIZE, None, "read a field such as `<5` as this factor times 5"
+    )
+    layer: str | None = _option("layer", STRING, None, "the layer of a GIS file, or the sheet")
+    crs: str | None = _option("crs", STRING, None, "the coordinate system, such as `'EPSG:4326'`")
+    fold: Column = _option("fold", COLUMN, 0, "cross validation leaves out equal entries together")
 
     every: int = _option("every", POSITIVE_COUNT, 1, "keep one record in this many")
     offset: int = _option("offset", INTEGER, 1, "with `every`: the first record kept")
     probability: float = _option("prob", POSITIVE, 1.0, "keep each record with this chance")
     log: bool = _option("log", FLAG, False, "take the natural logarithm")
+    boxcox: float | str | None = _option(
+        "boxcox", REAL_OR_AUTO, None, "the Box-Cox transform with this power; `auto` needs `reml`"
+    )
+    shift: float | None = _option("shift", REAL, None, "add this before `log` or `boxcox`")
     threshold: float | None = _option("I", REAL, None, "1 where the value is at most this, else 0")
     category: str | None = _option(
         "Cat|egory", STRING, None, "1 where the field is this text, else 0"
@@ -270,6 +304,13 @@ class DataCommand:
         "no intercept",
     )
     degree: int = _option("d", ValueType("integer", 0, 3), 0, "add all monomials up to this degree")
+    drifts: tuple[str, ...] = _option(
+        "drift", STRINGS, (), "a base function that is read from this raster, wherever it is needed"
+    )
+    factors: tuple[Column, ...] = _option(
+        "factor", COLUMNS, (), "a column of classes, each of which has its own mean"
+    )
+    factor_maps: tuple[str, ...] = _option("factormap", STRINGS, (), "a raster of such classes")
     coefficients: tuple[float, ...] | None = _option(
         "b|eta", REALS, None, "known trend coefficients, as `[1.5, -2]`; `sk_mean=5` is `b=[5]`"
     )
@@ -334,6 +375,7 @@ DATA_ALIASES = (
 COMMANDS = (
     "data", "points", "area", "variogram", "predictions", "estimates", "variances", "covariances",
     "mask", "edges", "blocksize", "bounds", "marginals", "merge", "method", "set",
+    "means", "deviations", "quantiles", "exceedances", "realisations",
 )  # fmt: skip
 
 

@@ -14,12 +14,13 @@ from gstat_py.formats.files import Files
 from gstat_py.formats.lists import checked_bounds, read_bounds
 from gstat_py.language import options
 from gstat_py.language.data_options import with_options
-from gstat_py.language.job import Job, updated
+from gstat_py.language.job import Job, Summary, updated
 from gstat_py.language.options import DataCommand, Settings
 from gstat_py.language.syntax import Source, is_word
 from gstat_py.language.values import Values
 
 LONGEST_NAME = 40
+_SUMMARY_PARAMETERS = {"quantiles": 0.9, "exceedances": 500}  # examples, for those that take one
 _ONE_REAL = re.compile(r" *%[-+ #0]{0,5}[0-9]{0,2}(\.[0-9]{0,2})?l?[eEfFgG] *")
 
 
@@ -86,9 +87,9 @@ class _Builder:
         changes: dict[str, Any] = {"place": self.values.place(keyword)}
         for item in body:
             if not isinstance(item, Token):
-                changes |= {"model": self.values.model(item), "automatic": False}
+                changes |= {"model": self.values.model(item), "automatic": ""}
             elif item.type == "AUTO":
-                changes |= {"model": None, "automatic": True}
+                changes |= {"model": None, "automatic": str(item)}
             else:
                 changes["files"] = (*changes.get("files", ()), self._file(item))
         self.job = self.job.with_variogram((a, b), **changes)
@@ -127,6 +128,24 @@ class _Builder:
     def _covariance_map(self, keyword: Token, a: int, b: int, name: Token) -> None:
         maps = updated(self.job.covariance_maps, (a, b), self._file(name))
         self._change("maps", keyword, covariance_maps=maps)
+
+    def summary(
+        self, keyword: Token, word: Token | None, number: Token | None, name: Token | None
+    ) -> None:
+        place = self.values.place(keyword)
+        example = _SUMMARY_PARAMETERS.get(keyword)
+        if (number is None) != (example is None):
+            form = f"{keyword}({word or 'a'}{'' if example is None else f', {example}'})"
+            raise CommandError(f"{keyword} is written as in {form}", place)
+        parameter = None if number is None else self.values.real(number, keyword)
+        if keyword == "quantiles" and not 0 < (parameter or 0) < 1:
+            message = f"quantiles: {number} is not between 0 and 1; write the 90% quantile as 0.9"
+            raise NotAllowedError(message, place)
+        variable = self._mapped_variable(keyword, word)
+        file = None if name is None else self._file(name)
+        summary = Summary(str(keyword), variable, parameter, file, place)
+        if summary not in self.job.summaries:
+            self.job = replace(self.job, summaries=(*self.job.summaries, summary))
 
     def blocksize(self, keyword: Token, *sizes: Any) -> None:
         block = dict(zip(("dx", "dy", "dz"), self.job.block or (0.0, 0.0, 0.0), strict=True))
@@ -196,7 +215,7 @@ class _Builder:
         elif option.field == "number_format" and not _ONE_REAL.fullmatch(value):
             message = f"format: {quoted(value)} is not one conversion for a real, such as '%.3f'"
             raise NotAllowedError(message, place)
-        elif option.field in ("output", "log_file", "plot_file"):
+        elif option.field in ("output", "results", "log_file", "plot_file", "zones"):
             self._change("file:" + value, token)
         self._change(
             option.field, word, settings=replace(self.job.settings, **{option.field: value})

@@ -21,7 +21,7 @@ _TYPOGRAPHIC = "‘’‚‛“”„‟«»‹›´′″"
 _TERMINALS = {
     "WORD": "a name", "NUMBER": "a number", "STRING": "a quoted string", "SEMICOLON": "';'",
     "COMMA": "','", "COLON": "':'", "EQUAL": "'='", "LPAR": "'('", "RPAR": "')'", "RSQB": "']'",
-    "_WITH": "'with'", "AUTO": "'auto'",
+    "_WITH": "'with'", "AUTO": "'auto' or 'reml'",
 }  # fmt: skip
 
 

@@ -59,6 +59,8 @@ class Values:
 
     def value(self, token: Token, kind: ValueType, name: str) -> Any:
         """A value of a kind that takes one token."""
+        if kind.choices and (token.type != "STRING" or token[1:-1] not in kind.choices):
+            raise NotAllowedError(f"{name}: it is {kind}, in quotes", self.place(token))
         if kind.type == "string" or (kind.type == "column" and token.type == "STRING"):
             return self.string(token, name)
         if kind.type == "column" and token.type == "WORD":

@@ -8,7 +8,7 @@ from typing import Any
 
 from gstat_py.errors import NotAllowedError, quoted
 from gstat_py.language import options
-from gstat_py.language.job import Job
+from gstat_py.language.job import Job, Summary
 from gstat_py.language.options import DataCommand, Monomial, Option, Settings
 
 
@@ -39,6 +39,10 @@ def data_command(head: str, data: DataCommand, strict: bool = True) -> str:
     for option, value in _changed(data):
         if option.kind == options.FLAG:
             items.append(option.name)
+        elif option.kind in options.REPEATED:
+            items += [f"{option.name}={_listed([one])}" for one in value]
+        elif option.kind == options.REAL_OR_AUTO and value == "auto":
+            items.append(f"{option.name}=auto")
         elif option.kind == options.REALS:
             listed = ", ".join(map(exact, value))
             items.append(f"sk_mean={listed}" if len(value) == 1 else f"b=[{listed}]")
@@ -57,8 +61,14 @@ def variogram_command(
     command = job.variograms[pair]
     parts = [string(name, strict) for name in command.files]
     if command.has_model:
-        parts.append("auto" if command.model is None else command.model.text(number))
+        parts.append(command.automatic if command.model is None else command.model.text(number))
     return f"variogram({job.pair_name(pair)}): {': '.join(parts)};"
+
+
+def summary_head(job: Job, summary: Summary) -> str:
+    """`quantiles(a, 0.9)`"""
+    parameter = "" if summary.parameter is None else f", {exact(summary.parameter)}"
+    return f"{summary.command}({job.names[summary.variable]}{parameter})"
 
 
 def job_text(job: Job, comments: Iterable[str] = ()) -> str:
@@ -106,6 +116,9 @@ def _other_commands(job: Job) -> Iterator[str]:
         yield (
             f"{'variances' if a == b else 'covariances'}({job.pair_name((a, b))}): {string(file)};"
         )
+    for summary in job.summaries:
+        file_part = "" if summary.file is None else f": {string(summary.file)}"
+        yield f"{summary_head(job, summary)}{file_part};"
     if job.method:
         yield f"method: {job.method};"
     yield from setting_commands(job.settings)

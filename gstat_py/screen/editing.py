@@ -164,7 +164,7 @@ def enter_model(state: State) -> Dialog:
 
     def automatic(progress: Progress) -> Model:
         context = state.view().watched(progress).context
-        job = context.job.with_variogram(pair, model=None, automatic=True)
+        job = context.job.with_variogram(pair, model=None, automatic="auto")
         return find_models(context.with_job(job)).job.models[pair]
 
     if text.rstrip("; ") == "auto":

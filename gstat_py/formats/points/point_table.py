@@ -23,6 +23,8 @@ class Request:
     textual: tuple[int | str, ...] = ()
     whole: tuple[int | str, ...] = ()  # those of `numeric` that must hold integers
     missing: str = "NA"
+    layer: str | None = None  # or sheet
+    nondetect: float | None = None  # `<5` is read as this times 5
 
     def is_missing(self, word: str, delimited: bool) -> bool:
         """Whether a field stands for no value."""
@@ -45,6 +47,7 @@ class PointTable:
     point_names: tuple[str, ...] = ("x", "y", "z")
     values: Array | None = None  # in a format that has one value for each point, and no columns
     crs: str | None = None
+    notes: tuple[str, ...] = ()  # for the report
 
     @classmethod
     def of_values(

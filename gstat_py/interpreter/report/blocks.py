@@ -1,17 +1,14 @@
-"""The text of the report: a block for each table read, and the summary of a cross validation."""
+"""The start of the report: a block for each table that was read."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-
-import numpy as np
 
 from gstat_py.arrays import Array
 from gstat_py.data.records import AXIS_NAMES, Records
 from gstat_py.data.variables import INTERCEPT
 from gstat_py.interpreter.inputs import Inputs
 from gstat_py.language.job import Job
-from gstat_py.prediction.validation import Validation
 
 
 def data_report(job: Job, inputs: Inputs) -> Iterator[str]:
@@ -65,34 +62,3 @@ def _block(head: str, records: Records) -> Iterator[str]:
         *(f"({note})" for note in records.notes),
     ]
     yield from (line.rstrip() for line in lines if line.strip())
-
-
-def validation_report(validation: Validation, title: str, missing: str) -> Iterator[str]:
-    """The table of gstat, and three figures that sum it up."""
-
-    def number(value: float) -> str:
-        return missing if np.isnan(value) else f"{value:.4g}"
-
-    v = validation
-    columns = [_summary(c) for c in (v.observed, v.predicted, v.errors, v.deviations, v.z_scores)]
-    yield f"corr(Obs, Pred): {number(v.correlation)}  [{title}]\n"
-    yield "              observed   predicted   pred.-obs.   pred.std.     zscore\n" + "=" * 70
-    labels = ("minimum", "1st q.", "median", "3rd q.", "maximum", "n", "mean", "std.dev.")
-    for label, row in zip(labels, zip(*columns, strict=True), strict=True):
-        cells = [f"{value:.0f}" if label == "n" else number(value) for value in row]
-        if label == "n":
-            yield ""
-        yield f"{label:<10}" + "".join(f"{cell:>12}" for cell in cells)
-    yield f"\nME (mean error):                {number(v.mean_error)}"
-    yield f"RMSE (root mean squared error): {number(v.rmse)}"
-    yield f"MSDR (mean squared z-score):    {number(v.mean_squared_z)}"
-
-
-def _summary(column: Array) -> list[float]:
-    known = column[~np.isnan(column)]
-    if not len(known):
-        return [*[np.nan] * 5, 0, np.nan, np.nan]
-    several = len(known) > 1
-    quartiles = np.quantile(known, [0.25, 0.5, 0.75]) if several else [np.nan] * 3
-    deviation = known.std(ddof=1) if several else np.nan
-    return [known.min(), *quartiles, known.max(), len(known), known.mean(), deviation]
