@@ -8,6 +8,7 @@ from typing import TypeAlias
 from gstat_py.arrays import Array
 from gstat_py.data.transforms import Transform
 from gstat_py.errors import Place
+from gstat_py.messages import Message
 
 Axes: TypeAlias = tuple[int, ...]  # which of x, y, z (0, 1, 2) are defined; the others are 0
 AXIS_NAMES = ("x", "y", "z")
@@ -47,7 +48,10 @@ class Records:
     # and what the file's header calls it, if there is one
     names: dict[str, str] = field(default_factory=dict)
     headings: dict[str, str] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)  # by the same keys, if the header has them
+    covariate_names: tuple[str, ...] = ()  # by the header; empty for a column without a name
     notes: tuple[str, ...] = ()  # for the report
+    warnings: tuple[Message, ...] = ()  # about the file
 
     # What `prepared` adds
     raw_values: Array | None = None  # `values` in the units of the data
@@ -69,6 +73,18 @@ class Records:
     def label(self) -> str:
         """The name of the value, with its transform."""
         return self.transform.label(self.names.get("value", "col[0]"))
+
+    def heading(self, key: str) -> str:
+        """What the header calls a column, or else what gstat does."""
+        return self.headings.get(key) or self.names.get(key, key)
+
+    def caption(self, key: str) -> str:
+        """The name of a column with its unit, as in `zinc (mg/kg)`."""
+        heading = self.heading(key)
+        unit = self.units.get(key)
+        if not unit or heading.endswith((f"({unit})", f"[{unit}]")):
+            return heading
+        return f"{heading} ({unit})"
 
     def place(self, record: int) -> Place:
         """Where a record stands."""

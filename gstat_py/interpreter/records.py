@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -14,12 +15,14 @@ from gstat_py.formats.files import Files
 from gstat_py.formats.points.catalogue import open_points
 from gstat_py.formats.points.point_table import GEOEAS, PLAIN, PointSource, PointTable, Request
 from gstat_py.language.options import Column, DataCommand
+from gstat_py.language.spelling import command_spelling
 from gstat_py.simulation.stream import Stream
 
 _UNNAMED = {
     "x": "x_{}", "y": "y_{}", "z": "z_{}", "value": "col[{}]", "variance": "var_{}",
     "stratum": "stra_{}", "label": "ID_{}",
 }  # fmt: skip
+_UNIT_IN_NAME = re.compile(r".+(?: \(([^()]+)\)|\[([^\[\]]+)\])")  # not `pred(a)`
 
 
 def no_records(data: DataCommand) -> Records:
@@ -35,13 +38,35 @@ def no_records(data: DataCommand) -> Records:
     )
 
 
+class RecordReader:
+    """Reads the tables of one job. A file that several commands name is opened and split once."""
+
+    def __init__(self, files: Files, missing: str) -> None:
+        self._files = files
+        self._missing = missing
+        self._sources: dict[str, PointSource] = {}
+
+    def source(self, name: str) -> PointSource:
+        """The file of this name."""
+        if name not in self._sources:
+            self._sources[name] = open_points(name, self._files)
+        return self._sources[name]
+
+    def read(self, data: DataCommand) -> Records:
+        """The records of a command, with their warnings given in the command language."""
+        records = records_of(self.source(data.file or ""), data, self._missing)
+        for warning in records.warnings:
+            self._files.warn(warning.spelt(command_spelling))
+        return records
+
+
 def read_records(data: DataCommand, missing: str, files: Files) -> Records:
-    """The records that lack no used value, as the file has them."""
-    return records_of(open_points(data.file or "", files), data, missing)
+    """The records of one command."""
+    return RecordReader(files, missing).read(data)
 
 
 def records_of(source: PointSource, data: DataCommand, missing: str) -> Records:
-    """As `read_records`, from a file that is open."""
+    """The records that lack no used value, as the file has them. The caller gives the warnings."""
     request = _request(data, missing)
     if not (request.numeric or request.textual or source.has_geometry):
         raise NotSetError(
@@ -49,7 +74,13 @@ def records_of(source: PointSource, data: DataCommand, missing: str) -> Records:
         )
     table = source.read(request)
     records = _of_columns(data, table) if table.values is None else _of_values(data, table)
-    return replace(records, kind=table.kind, is_grid=source.grid is not None, crs=table.crs)
+    return replace(
+        records,
+        kind=table.kind,
+        is_grid=source.grid is not None,
+        crs=data.crs or table.crs,
+        warnings=table.warnings,
+    )
 
 
 def _request(data: DataCommand, missing: str) -> Request:
@@ -62,6 +93,7 @@ def _request(data: DataCommand, missing: str) -> Request:
         missing=missing,
         layer=data.layer,
         nondetect=data.nondetect,
+        geometry=not (data.x or data.y),
     )
 
 
@@ -112,8 +144,19 @@ def _of_columns(data: DataCommand, table: PointTable) -> Records:
     elif data.value:
         values = numbers(data.value)
     positions = {key: table.positions[getattr(data, key)] for key in _UNNAMED if getattr(data, key)}
-    headings = {key: table.names[k] for key, k in positions.items() if k < len(table.names)}
+    headings = _of_header(table.names, positions)
     names = {key: _UNNAMED[key].format(k + 1) for key, k in positions.items()}
+    if table.points is not None and not (data.x or data.y):
+        axes = (0, 1, *axes)
+        coordinates[:, :2] = table.points[:, :2]
+        complete[np.isnan(table.points[:, :2]).any(axis=1)] = False
+        names |= {"x": table.point_names[0], "y": table.point_names[1]}
+    units = {
+        key: unit[1] or unit[2]
+        for key, name in headings.items()
+        if (unit := _UNIT_IN_NAME.fullmatch(name))
+    }
+    all_names = dict(enumerate(table.names))
     records = Records(
         file=data.file or "",
         axes=axes,
@@ -126,6 +169,10 @@ def _of_columns(data: DataCommand, table: PointTable) -> Records:
         labels=np.array(table.texts[data.label], object) if data.label else None,
         names=names | headings if table.kind == GEOEAS else names,
         headings=headings,
+        units=units | _of_header(table.units, positions),
+        covariate_names=tuple(
+            all_names.get(table.positions[c], "") for c in data.covariate_columns
+        ),
     )
     notes = [f"title or header lines skipped: {table.titles}"] if table.titles else []
     notes += table.notes
@@ -133,6 +180,10 @@ def _of_columns(data: DataCommand, table: PointTable) -> Records:
         notes.append(f"records left out for a missing value: {(~complete).sum()}")
         records = records[complete]
     return replace(records, notes=tuple(notes))
+
+
+def _of_header(row: tuple[str, ...], positions: dict[str, int]) -> dict[str, str]:
+    return {key: row[k] for key, k in positions.items() if 0 <= k < len(row) and row[k]}
 
 
 def sampled(records: Records, data: DataCommand, stream: Stream) -> Records:

@@ -9,6 +9,7 @@ import numpy as np
 
 from gstat_py.arrays import Array
 from gstat_py.formats.grids.grid import Grid
+from gstat_py.messages import Message
 
 PLAIN = "Ascii table"
 GEOEAS = "GeoEAS"
@@ -25,6 +26,7 @@ class Request:
     missing: str = "NA"
     layer: str | None = None  # or sheet
     nondetect: float | None = None  # `<5` is read as this times 5
+    geometry: bool = False  # no column is named for x or y, so `points` are wanted
 
     def is_missing(self, word: str, delimited: bool) -> bool:
         """Whether a field stands for no value."""
@@ -41,6 +43,7 @@ class PointTable:
     positions: dict[int | str, int]  # from 0
     texts: dict[int | str, list[str]] = field(default_factory=dict)
     names: tuple[str, ...] = ()  # of all columns
+    units: tuple[str, ...] = ()  # of all columns, if the header has a row of them
     titles: int = 0  # the number of lines that were skipped above the records
     kind: str = PLAIN  # the format, as the report names it
     points: Array | None = None  # (n, 2) or (n, 3), in a format that has a geometry
@@ -48,6 +51,7 @@ class PointTable:
     values: Array | None = None  # in a format that has one value for each point, and no columns
     crs: str | None = None
     notes: tuple[str, ...] = ()  # for the report
+    warnings: tuple[Message, ...] = ()
 
     @classmethod
     def of_values(

@@ -38,27 +38,29 @@ def _block(head: str, records: Records) -> Iterator[str]:
     if not records.file:
         yield f"{head} [dummy variable]"
         return
-    names = records.names
     x, y, z = (
-        _span(axis, names[axis], records.coordinates[:, k]) if k in records.axes else ""
+        _span(axis, records.heading(axis), records.coordinates[:, k]) if k in records.axes else ""
         for k, axis in enumerate(AXIS_NAMES)
     )
-    variances = _span("V", names.get("variance", ""), records.variances)
+    variances = _span("V", records.heading("variance"), records.variances)
     mean = deviation = ""
     if records.moments is not None:
         mean = _pair("sample mean:", f"{records.moments[0]:g}")
         deviation = _pair("sample std.:", f"{records.moments[1]:g}")
     count = f"[avgd. {records.averaged}] {len(records)}" if records.averaged else len(records)
+    attribute = records.label
+    if "value" in records.headings:
+        attribute = records.transform.label(records.heading("value"))
     lines = [
         _pair(head, records.file) + f"({records.kind} file)",
-        _pair("attribute:", records.label) + x,
+        _pair("attribute:", attribute) + x,
         _pair("n:", count) + y,
         *(
             [mean.ljust(34) + z, deviation.ljust(34) + variances]
             if z
             else [mean + deviation, variances]
         ),
-        _span("s", names.get("stratum", ""), records.strata),
+        _span("s", records.heading("stratum"), records.strata),
         *(f"({note})" for note in records.notes),
     ]
     yield from (line.rstrip() for line in lines if line.strip())
