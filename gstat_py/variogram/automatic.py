@@ -36,6 +36,7 @@ class Coregionalisation:
 
     models: dict[Pair, Model]
     samples: dict[Pair, SampleVariogram]
+    warnings: tuple[str, ...] = ()
 
 
 def automatic_models(
