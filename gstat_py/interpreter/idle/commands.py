@@ -1,0 +1,179 @@
+"""Whole commands without effect."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from gstat_py.data.variables import covariate_count
+from gstat_py.errors import GstatError, quoted
+from gstat_py.interpreter.context import Context
+from gstat_py.interpreter.idle.rules import (
+    Finding,
+    is_own,
+    is_screen,
+    is_simulation,
+    is_variography,
+    takes_samples,
+)
+from gstat_py.language.values import parse_model
+
+_HAS_A_TERM = re.compile(
+    r"[A-Za-z]{3,}\s*\(.*\)"
+)  # a bare number is a model too, but a likelier name
+
+
+def _is_a_model(text: str) -> bool:
+    if text.strip().lower() in ("auto", "reml"):
+        return True
+    if not _HAS_A_TERM.search(text) or "`" in text:
+        return False
+    try:
+        parse_model(text)
+    except GstatError:
+        return False
+    return True
+
+
+def _variogram_files(context: Context) -> Iterator[Finding]:
+    job = context.job
+    for pair, command in job.variograms.items():
+        head = f"variogram({job.pair_name(pair)})"
+        if models := [name for name in command.files if _is_a_model(name)]:
+            text = f"{quoted(models[0])} is in quotes, so it is a file name and not a model"
+            yield f"{head}: {text}; leave out the quotes", command.place
+            return
+        if command.files and not command.has_model and not is_variography(context):
+            text = f"{quoted(command.files[0])} has no effect: it names a sample variogram"
+            yield f"{head}: {text}, which is no model; add a model, or auto", command.place
+            return
+
+
+def _models(context: Context) -> Iterator[Finding]:
+    job = context.job
+    method = context.study.method
+    measures = any(data.by_semivariance for data in job.data.values())
+    if method.needs_model or is_variography(context) or method.name == "lsem" or measures:
+        return
+    if modelled := [command for command in job.variograms.values() if command.has_model]:
+        text = f"the variogram model has no effect on `method: {method.name};`"
+        yield f"{text}; leave out the method to krige", modelled[0].place
+
+
+def _maps(context: Context) -> Iterator[Finding]:
+    job = context.job
+    names = [*job.prediction_maps.values(), *job.covariance_maps.values()]
+    names += [summary.file for summary in job.summaries if summary.file]
+    if not names or context.target_kind == "mask":
+        return
+    if is_variography(context) and job.method:
+        cause = "the method is about variograms; leave out `method`, and give a mask"
+    elif context.study.validating:
+        if not is_own(context, job.places.get("validate")):
+            return  # the option -x asks for just this
+        cause = "cross validation takes the place of the mask; leave out `set xvalid`"
+    elif job.locations and job.masks:
+        cause = "data() takes precedence over a mask; leave out one of them"
+    elif job.locations:
+        cause = "results at data() go to `set output`; for a map, give a mask in place of data()"
+    else:
+        cause = "there is no mask; add mask: 'FILE';, which `gstat-py -e grid` can make"
+    others = f" and {len(names) - 1} more" if len(names) > 1 else ""
+    yield f"no maps are written ({quoted(names[0])}{others}): {cause}", job.place_of_file(names[0])
+
+
+def _variances(context: Context) -> Iterator[Finding]:
+    job = context.job
+    method = context.study.method
+    names = [name for (a, b), name in job.covariance_maps.items() if a == b]
+    if not names or context.target_kind != "mask" or method.gives[1]:
+        return
+    if is_simulation(context):
+        cause = "a simulation gives none; use deviations(), or krige"
+    elif job.method:
+        cause = f"`method: {method.name};` gives none; krige, or leave out this map"
+    else:
+        cause = "inverse distance weighting gives none; add a variogram model, or auto"
+    yield f"{quoted(names[0])} gets no variances: {cause}", job.place_of_file(names[0])
+
+
+def _covariances(context: Context) -> Iterator[Finding]:
+    job = context.job
+    names = [name for (a, b), name in job.covariance_maps.items() if a != b]
+    if not names or context.target_kind != "mask":
+        return
+    if is_simulation(context) or not context.study.is_joint:
+        cause = "only cokriging gives them; krige with a variogram for every pair"
+        yield f"{quoted(names[0])} gets no covariances: {cause}", job.place_of_file(names[0])
+
+
+def _masks(context: Context) -> Iterator[Finding]:
+    job = context.job
+    study = context.study
+    if not job.masks or study.validating or study.method.task == "lookup" or is_screen(context):
+        return
+    if context.target_kind == "points":
+        if not (job.prediction_maps or job.covariance_maps):
+            text = "the mask has no effect: data() takes precedence; leave out one of them"
+            yield text, job.places.get("mask")
+        return
+    covariates = 0 if is_variography(context) else covariate_count(context.inputs.variables)
+    used = max(1, covariates + study.plan.stratified)
+    if surplus := job.masks[used:]:
+        text = (
+            f"the mask {quoted(surplus[0])} has no effect: the first gives the cells, and further "
+            "ones are for X columns; combine masks with `gstat-py -e cover`, or add X="
+        )
+        yield text, job.place_of_file(surplus[0])
+
+
+def _of_prediction(context: Context) -> Iterator[Finding]:
+    if not is_variography(context) or is_screen(context):
+        return
+    for key, name in (("locations", "data()"), ("area",) * 2, ("blocksize",) * 2, ("edges",) * 2):
+        if place := context.job.places.get(key):
+            text = f"`{name}` has no effect on sample variograms; leave out `method` to predict"
+            yield text, place
+
+
+def _support(context: Context) -> Iterator[Finding]:
+    method = context.study.method
+    if is_variography(context) or method.predicts:
+        return
+    if place := context.job.places.get("blocksize"):
+        yield f"`blocksize` has no effect on `method: {method.name};`; leave it out", place
+
+
+def _bounds(context: Context) -> Iterator[Finding]:
+    if context.job.bounds and not takes_samples(context):
+        text = "`bounds` has no effect in a job without sample variograms; leave it out"
+        yield text, context.job.places.get("bounds")
+
+
+def _marginals(context: Context) -> Iterator[Finding]:
+    if context.job.marginals and not (context.study.uses_hypercube or is_screen(context)):
+        text = (
+            "`marginals` has no effect but in Latin hypercube sampling; use `method: gs;` with "
+            "`set lhs=1;` and `set nsim`"
+        )
+        yield text, context.job.places.get("marginals")
+
+
+RULES = (
+    _variogram_files,
+    _models,
+    _maps,
+    _variances,
+    _covariances,
+    _masks,
+    _of_prediction,
+    _support,
+    _bounds,
+    _marginals,
+)
+
+
+def findings(context: Context) -> Iterator[Finding]:
+    """Those about commands of the command file."""
+    for rule in RULES:
+        yield from ((text, place) for text, place in rule(context) if is_own(context, place))

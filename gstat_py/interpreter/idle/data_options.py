@@ -1,0 +1,147 @@
+"""Options of `data` and `area` without effect."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from gstat_py.errors import Place
+from gstat_py.interpreter.context import Context
+from gstat_py.interpreter.idle.rules import (
+    Finding,
+    Idle,
+    is_own,
+    is_screen,
+    is_variography,
+    takes_samples,
+    without_effect,
+)
+from gstat_py.language.options import DataCommand, options_of
+
+_OPTIONS = {row.field: row for row in options_of(DataCommand)}
+_NEIGHBOURHOOD = "radius maximum minimum force per_sector square by_semivariance"
+_TREND = "terms degree drifts factors factor_maps"
+_TRANSFORMS = "log boxcox shift threshold category scores_file standard"
+
+
+def _is_validated(context: Context, data: DataCommand) -> bool:
+    return context.study.validating and data is context.job.data[0]
+
+
+def _ignores_trend(context: Context, data: DataCommand) -> bool:
+    return context.study.method.trend == "ignored" and not takes_samples(context)
+
+
+def _ignores_mean(context: Context, data: DataCommand) -> bool:
+    return context.study.method.trend != "given" and not is_variography(context)
+
+
+def _copies_records(context: Context, data: DataCommand) -> bool:
+    return _is_validated(context, data) or context.target_kind == "records"
+
+
+# An option is named by the first rule that applies to it.
+_OF_ANY_TABLE = (
+    Idle("nmax", lambda context, data: True, "here; the number of neighbours is max="),
+    Idle("togrid region", lambda context, data: True, "in gstat-py; leave it out"),
+    Idle("every offset", lambda context, data: data.probability < 1, "beside prob; leave one out"),
+    Idle("offset", lambda context, data: data.every == 1, "by itself; add every="),
+)
+_OF_VARIABLES = (
+    *_OF_ANY_TABLE,
+    Idle(
+        "missing nondetect layer every offset probability average variance",
+        lambda context, data: data.is_dummy,
+        "on a variable without observations; name a file, and leave out `dummy`",
+    ),
+    Idle(
+        _NEIGHBOURHOOD,
+        lambda context, data: is_variography(context) and not is_screen(context),
+        "on sample variograms; their pairs are limited by `set cutoff`",
+    ),
+    Idle(
+        "minimum force square",
+        lambda context, data: data.radius is None,
+        "without a radius; add radius=",
+    ),
+    Idle("force", lambda context, data: not data.minimum, "by itself; add min="),
+    Idle(
+        f"{_TREND} variance",
+        _ignores_trend,
+        "on this method; for kriging or least squares, give a variogram or `method: trend;`",
+    ),
+    Idle(
+        "coefficients variance_function",
+        _ignores_mean,
+        "on this method, which takes no known mean; for simple kriging, give a variogram and no "
+        "`method`",
+    ),
+    Idle(
+        "no_residual basis_limit",
+        lambda context, data: not takes_samples(context),
+        "in a job without sample variograms; leave it out",
+    ),
+    Idle(
+        "fold",
+        lambda context, data: not (is_screen(context) or _is_validated(context, data)),
+        "but on the first variable of a cross validation; add `set xvalid=1;`",
+    ),
+    Idle(
+        "label",
+        lambda context, data: not (is_screen(context) or _copies_records(context, data)),
+        "but in cross validation; to label the results, give it in data()",
+    ),
+)
+_OF_LOCATIONS = (
+    *_OF_ANY_TABLE,
+    Idle(
+        f"{_NEIGHBOURHOOD} degree coefficients variance_function no_residual basis_limit fold",
+        lambda context, data: True,
+        "on locations; put it in the data command of the variable",
+    ),
+    Idle(
+        _TRANSFORMS,
+        lambda context, data: not data.value,
+        "on locations without v=; put it in the data command of the variable",
+    ),
+    Idle(
+        "variance",
+        lambda context, data: data is context.job.locations,
+        "on locations; put it in the data command of the variable",
+    ),
+)
+
+
+def findings(context: Context) -> Iterator[Finding]:
+    """One for each rule that applies to any option, however many commands have that."""
+    job = context.job
+    yield from _findings(context, list(job.data.values()), _OF_VARIABLES)
+    tables = [data for data in (job.locations, job.area) if data is not None]
+    yield from _findings(context, tables, _OF_LOCATIONS)
+
+
+def _findings(
+    context: Context, commands: Sequence[DataCommand], rules: Sequence[Idle]
+) -> Iterator[Finding]:
+    given = [
+        (data, field)
+        for data in commands
+        for field, row in _OPTIONS.items()
+        if getattr(data, field) != row.default and is_own(context, data.places.get(field))
+    ]
+    for rule in rules:
+        places: dict[str, Place] = {}
+        others = []
+        for data, field in given:
+            if field in rule.fields.split() and rule.when(context, data):
+                places.setdefault(_name(data, field), data.places[field])
+            else:
+                others.append((data, field))
+        given = others
+        if places:
+            yield without_effect(list(places), rule.reason), next(iter(places.values()))
+
+
+def _name(data: DataCommand, field: str) -> str:
+    if field == "coefficients":
+        return "`sk_mean`" if len(data.coefficients or ()) == 1 else "`b`"
+    return f"`{_OPTIONS[field].name}`"
