@@ -27,7 +27,9 @@ _ONE_REAL = re.compile(r" *%[-+ #0]{0,5}[0-9]{0,2}(\.[0-9]{0,2})?l?[eEfFgG] *")
 def parse(text: str, name: str, files: Files, start: Job | None = None) -> Job:
     """The job of a command file, on top of the job `start`."""
     source = Source(text, name)
-    builder = _Builder(start or Job(), Values(source, files), files)
+    start = start or Job()
+    start = replace(start, inherited=frozenset(start.places.values()))
+    builder = _Builder(start, Values(source, files), files)
     command: Any
     for command in source.parse().children:
         getattr(builder, command.data)(*command.children)

@@ -24,6 +24,12 @@ def checked(study: Study) -> Study:
     return replace(study, is_checked=True)
 
 
+def checked_results(study: Study, results: Results) -> Results:
+    """The results with the warnings and the notes about what was computed."""
+    results.messages += check_results(study, results)
+    return results
+
+
 def check_results(study: Study, results: Results) -> list[Message]:
     """The warnings about what was computed."""
     return [message for check in of_results.RULES for message in check(study, results)]

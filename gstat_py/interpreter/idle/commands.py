@@ -122,7 +122,7 @@ def _masks(context: Context) -> Iterator[Finding]:
     if surplus := job.masks[used:]:
         text = (
             f"the mask {quoted(surplus[0])} has no effect: the first gives the cells, and further "
-            "ones are for X columns; combine masks with `gstat-py -e cover`, or add X="
+            "ones are for X columns; leave it out, or add X="
         )
         yield text, job.place_of_file(surplus[0])
 
