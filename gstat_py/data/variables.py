@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -37,10 +37,15 @@ VARIANCE_FUNCTIONS: dict[str, Callable[[Array], Array]] = {
 
 @dataclass(frozen=True)
 class BaseFunction:
-    """A product of powers of the coordinates or, without `powers`, the next covariate."""
+    """A product of powers of the coordinates or, without `powers`, the next covariate.
+
+    A covariate is "given" with the data and with the locations, is a "drift" from a raster, or is
+    1 within one "class" of a factor. The last kind drops out of a system that cannot estimate it.
+    """
 
     name: str
     powers: tuple[int, int, int] | None = None
+    origin: Literal["given", "drift", "class"] = "given"
 
     def defined_on(self, axes: Axes) -> bool:
         """Whether it needs no coordinate but these."""
@@ -134,6 +139,11 @@ class Variable:
             return self.values
         return self.records.raw_values
 
+    @property
+    def folds(self) -> Array | None:
+        """The name of each observation's fold, if its records have those."""
+        return None if self.records is None else self.records.folds
+
     def __len__(self) -> int:
         return len(self.values)
 
@@ -190,8 +200,15 @@ def has_trend(variables: Iterable[Variable]) -> bool:
 
 
 def covariate_count(variables: Iterable[Variable]) -> int:
-    """The number of X columns that these variables have together."""
+    """The number of covariates that these variables have together."""
     return sum(variable.covariates.shape[1] for variable in variables)
+
+
+def given_covariate_count(variables: Iterable[Variable]) -> int:
+    """The number of those that the user gives with the locations, as X columns or masks."""
+    variables = list(variables)
+    derived = sum(f.origin != "given" for variable in variables for f in variable.trend)
+    return covariate_count(variables) - derived
 
 
 def site_numbers(coordinates: Array) -> Array:

@@ -12,7 +12,7 @@ from gstat_py.data.covariates import CellCovariate, ColumnCovariate, Covariate
 from gstat_py.data.locations import Locations, variable_numbers
 from gstat_py.data.records import Records
 from gstat_py.data.transforms import Transform
-from gstat_py.data.variables import covariate_count
+from gstat_py.data.variables import given_covariate_count
 from gstat_py.formats.grids.grid import Grid
 from gstat_py.interpreter.inputs import Inputs
 from gstat_py.interpreter.plan import TargetKind
@@ -47,7 +47,7 @@ def _cells(job: Job, inputs: Inputs, plan: Plan) -> Locations:
     mask = inputs.masks[0]
     cells = mask.valid_cells()
     first = 1 if plan.stratified else 0  # the mask of strata comes before those of covariates
-    count = covariate_count(inputs.variables) if plan.method.uses_trend else 0
+    count = given_covariate_count(inputs.variables) if plan.method.uses_trend else 0
     used = slice(first, first + count)
     return Locations(
         geometry=mask.geometry,

@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 
 from gstat_py.analysis.methods import Method
 from gstat_py.analysis.plan import Plan, choose_method, choose_mode
-from gstat_py.data.variables import covariate_count
+from gstat_py.data.variables import given_covariate_count
 from gstat_py.interpreter.inputs import Inputs
 from gstat_py.language.job import Job
 
@@ -50,6 +50,7 @@ def _has_strata(job: Job, inputs: Inputs, target_kind: TargetKind) -> bool:
     if target_kind != "mask":
         return False
     later_maps = any(job.prediction_maps) or any(pair != (0, 0) for pair in job.covariance_maps)
-    one_mask_more = len(inputs.masks) == 1 + covariate_count(inputs.variables)
+    later_maps = later_maps or any(summary.variable for summary in job.summaries)
+    one_mask_more = len(inputs.masks) == 1 + given_covariate_count(inputs.variables)
     low, high = inputs.masks[0].value_range()
     return not later_maps and one_mask_more and high - low >= 1
