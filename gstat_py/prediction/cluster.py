@@ -1,15 +1,25 @@
-"""Tiles on a Dask cluster."""
+"""Tiles and batches on a Dask cluster.
+
+We give the cluster nothing but tasks, which the scheduler forgets when our client goes, however it
+goes. They are made of the standard library alone until they run, so on a worker without gstat-py
+a task ends in an error, and the worker lives on.
+"""
 
 from __future__ import annotations
 
 import logging
 import pickle
+import threading
 import uuid
+import warnings
+import weakref
+from array import array
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import contextmanager, suppress
-from typing import Any
+from contextlib import closing, contextmanager, suppress
+from functools import partial
+from typing import Any, TypeVar
 
 from gstat_py.data.variables import Targets
 from gstat_py.errors import GstatError, InputOutputError, quoted
@@ -29,50 +39,75 @@ WORKER_SECONDS = 60
 _TILES_PER_TASK = 8  # a task costs the scheduler about as much as a tile costs a worker
 
 
-class _Prepared(distributed.WorkerPlugin):
-    """The predictor, which the scheduler gives once to each worker, late ones too."""
+T = TypeVar("T")
+R = TypeVar("R")
 
-    def __init__(self, pickled: bytes) -> None:
-        self.pickled = pickled
-        self.version = VERSION
-
-    def setup(self, worker: Any) -> None:
-        if self.version != VERSION:
-            raise InputOutputError(f"a worker has gstat-py {VERSION}, and we are {self.version}")
-        self.predictor = pickle.loads(self.pickled)
-        self.blas = single_threaded_blas()
-
-    def teardown(self, worker: Any) -> None:
-        self.blas.restore_original_limits()
+_UNPACKED: dict[str, Callable[[Any], Any]] = {}  # on a worker: the work of each running job
+_UNPACKING = threading.Lock()
 
 
-def _predict(name: str, tiles: list[Targets]) -> list[Estimates] | GstatError:
-    predictor = distributed.get_worker().plugins[name].predictor
+def on_cluster(address: str, predictor: Predictor, tiles: Iterable[Targets]) -> Iterator[Estimates]:
+    """The estimates of each tile, in order."""
+    work = partial(_predict, predictor)
+    with closing(map_on_cluster(address, work, _in_groups(tiles), ahead=3)) as results:
+        for estimates in results:
+            yield from estimates
+
+
+def _predict(predictor: Predictor, tiles: list[Targets]) -> list[Estimates]:
+    return [predictor(tile) for tile in tiles]
+
+
+def map_on_cluster(
+    address: str, work: Callable[[T], R], items: Iterable[T], ahead: int
+) -> Generator[R, None, None]:
+    """`map(work, items)`, with at most so many items `ahead` for each thread of the workers.
+
+    A worker gets `work` once, also if it joins late. The scheduler redoes the items of a lost one.
+    """
+
+    def task(version: str, name: str, packed: array[int], item: bytes) -> Any:
+        # A local function is sent as its code, and not as a name in our package.
+        from gstat_py.version import VERSION as installed
+
+        if installed != version:
+            raise ImportError(f"a worker has gstat-py {installed}, and we are {version}")
+        from gstat_py.prediction.cluster import work_on
+
+        return work_on(name, packed, item)
+
+    name = f"gstat-py-{uuid.uuid4().hex}"
+    pending: deque[Any] = deque()
+    with _connected(address) as client:
+        with warnings.catch_warnings():
+            # Dask would have it scattered, but scattered data are lost with their worker.
+            warnings.filterwarnings("ignore", "Sending large graph")
+            packed = client.submit(array, "B", pickle.dumps(work), key=f"{name}-work")
+        for number, item in enumerate(items):
+            arguments = (VERSION, name, packed, pickle.dumps(item))
+            pending.append(client.submit(task, *arguments, key=f"{name}-{number}"))
+            while len(pending) > ahead * sum(client.nthreads().values()) + 1:
+                yield _collect(client, pending.popleft())
+        while pending:
+            yield _collect(client, pending.popleft())
+
+
+def work_on(name: str, packed: array[int], item: bytes) -> Any:
+    """A worker's part. It keeps the unpacked work for as long as Dask keeps the packed one."""
+    with _UNPACKING:
+        work = _UNPACKED.get(name)
+        if work is None:
+            work = _UNPACKED[name] = pickle.loads(packed)
+            weakref.finalize(packed, _release, name, single_threaded_blas())
     try:
-        return [predictor(tile) for tile in tiles]
+        return work(pickle.loads(item))
     except GstatError as error:
         return error  # the user's to read, not the worker's to log
 
 
-def on_cluster(address: str, predictor: Predictor, tiles: Iterable[Targets]) -> Iterator[Estimates]:
-    """The estimates of each tile, in order. The scheduler redoes the work of a lost worker."""
-    name = f"gstat-py-{uuid.uuid4().hex}"
-    pending: deque[Any] = deque()
-    with _connected(address) as client:
-        client.register_plugin(_Prepared(pickle.dumps(predictor)), name=name)
-        try:
-            window = 3 * sum(client.nthreads().values()) + 2
-            for number, task in enumerate(_in_groups(tiles)):
-                pending.append(client.submit(_predict, name, task, key=f"{name}-{number}"))
-                if len(pending) > window:
-                    yield from _collect(client, pending.popleft())
-            while pending:
-                yield from _collect(client, pending.popleft())
-        finally:
-            with suppress(Exception):
-                if client.status == "running":
-                    client.cancel(list(pending))
-                    client.unregister_worker_plugin(name)
+def _release(name: str, blas: Any) -> None:
+    del _UNPACKED[name]
+    blas.restore_original_limits()
 
 
 def _in_groups(tiles: Iterable[Targets]) -> Iterator[list[Targets]]:
@@ -87,7 +122,7 @@ def _in_groups(tiles: Iterable[Targets]) -> Iterator[list[Targets]]:
         yield group
 
 
-def _collect(client: Any, future: Any) -> list[Estimates]:
+def _collect(client: Any, future: Any) -> Any:
     while True:
         try:
             result = future.result(timeout=2)
@@ -129,8 +164,8 @@ def _connected(address: str) -> Iterator[Any]:
             raise
         except (Exception, CancelledError) as error:
             raise InputOutputError(
-                f"the cluster at {quoted(address)} gave up ({type(error).__name__}: {error}); the "
-                "scheduler and all workers need this version of gstat-py, and memory for the model"
+                f"the cluster at {quoted(address)} gave up ({type(error).__name__}: {error}); "
+                "all workers need this version of gstat-py, and memory for the model"
             ) from None
         finally:
             with suppress(Exception):
