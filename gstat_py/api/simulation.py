@@ -25,7 +25,9 @@ def simulate(
     order: int = 0,
     covariates: ArrayLike | None = None,
     block: Sequence[float] | None = None,
+    batch: int = 0,
     threads: int | None = None,
+    scheduler: str | None = None,
     **options: Any,
 ) -> Simulation:
     """Gaussian or indicator simulation.
@@ -35,7 +37,7 @@ def simulate(
 
     Parameters
     ----------
-    data, model, targets, covariates, block, threads, **options
+    data, model, targets, covariates, block, threads, scheduler, **options
         As for `predict`. `marginals` are a mean and a variance for each variable, for `hypercube`.
     realisations : int
     seed : int
@@ -44,6 +46,9 @@ def simulate(
         Whether the variables are indicators.
     order : int
         How several indicators relate, as in a command file.
+    batch : int
+        Draw this many realisations at a time, each batch with its own path and random numbers;
+        0 draws all at once. With a `scheduler`, the batches go to its workers.
 
     Returns
     -------
@@ -59,7 +64,7 @@ def simulate(
     """
     if model is None:
         raise NotSetError("model: simulation needs one")
-    options.update(realisations=realisations, seed=seed, order=order)
-    options.update(covariates=covariates, block=block, threads=threads)
+    options.update(realisations=realisations, seed=seed, order=order, batch=batch)
+    options.update(covariates=covariates, block=block, threads=threads, scheduler=scheduler)
     study = study_of(data, model, targets, method="is" if indicator else "gs", **options)
     return Simulation.of(View.of(study, data))

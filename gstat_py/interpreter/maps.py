@@ -2,79 +2,115 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import cast
 
-from gstat_py.analysis.quantities import Quantity, error_covariance
+from gstat_py.analysis.quantities import IN_DATA_UNITS, Quantity, QuantityKind, error_covariance
 from gstat_py.analysis.results import Results
 from gstat_py.analysis.run import Writers
 from gstat_py.arrays import Array
 from gstat_py.errors import located
 from gstat_py.formats.grids.catalogue import claim_grid, numbered_name, write_grid
 from gstat_py.interpreter.context import Context
-from gstat_py.language.job import Job
+from gstat_py.language.job import Job, Summary
+from gstat_py.language.writer import summary_head
+
+_SERIES = ("simulation", "realisation")  # the kinds that have a map for each realisation
 
 
-def named_maps(job: Job) -> dict[Quantity, str]:
-    """The name of each map that a command asks for."""
+@dataclass(frozen=True)
+class NamedMap:
+    """A map, or a numbered series of maps, that a command asks for."""
+
+    quantity: Quantity
+    name: str
+    command: str  # such as `quantiles(a, 0.9)`
+
+
+def summary_quantity(job: Job, summary: Summary) -> Quantity:
+    """What a command such as `means(a)` asks for; for `realisations(a)`, all of them."""
+    kind = cast(QuantityKind, summary.command.removesuffix("s"))
+    parameter = range(job.settings.realisations) if kind == "realisation" else summary.parameter
+    return Quantity(kind, (job.names[summary.variable],), parameter)
+
+
+def named_maps(job: Job) -> list[NamedMap]:
+    """Those of all commands that name one."""
     names = job.names
-    maps = {Quantity("prediction", (names[k],)): name for k, name in job.prediction_maps.items()}
+    maps = [
+        NamedMap(Quantity("prediction", (names[k],)), name, f"predictions({names[k]})")
+        for k, name in job.prediction_maps.items()
+    ]
     for (a, b), name in job.covariance_maps.items():
-        maps[error_covariance(names[a], names[b])] = name
+        quantity = error_covariance(names[a], names[b])
+        maps.append(NamedMap(quantity, name, f"{quantity.kind}s({','.join(quantity.variables)})"))
+    for summary in job.summaries:
+        if summary.file is not None:
+            quantity = summary_quantity(job, summary)
+            maps.append(NamedMap(quantity, summary.file, summary_head(job, summary)))
     return maps
 
 
-def _map_files(context: Context) -> list[tuple[Quantity, str, str]]:
-    """For each map to write: what it holds, its name, and the name in its command.
+def _map_files(context: Context) -> Iterator[tuple[Quantity, str, NamedMap]]:
+    """For each file to write: what it holds, its name, and its command.
 
     In a simulation `predictions` names the realisations. gstat leaves a map of variances empty
     there, and writes it only beside a single realisation.
     """
     simulating = context.study.method.task == "simulation"
     count = context.study.options.realisations
-    maps = []
-    for quantity, given in named_maps(context.job).items():
+    for named in named_maps(context.job):
+        quantity = named.quantity
         if simulating and quantity.kind == "prediction":
-            for r in range(count):
-                name = given if count == 1 else numbered_name(given, r, count)
-                maps.append((Quantity("simulation", quantity.variables, r), name, given))
-        elif not simulating or count == 1:
-            maps.append((quantity, given, given))
-    return maps
+            quantity = replace(quantity, kind="simulation")
+        if quantity.kind in _SERIES:
+            for number in range(count):
+                name = named.name if count == 1 else numbered_name(named.name, number, count)
+                yield replace(quantity, parameter=number), name, named
+        elif count == 1 or quantity.kind in IN_DATA_UNITS:
+            yield quantity, named.name, named
 
 
 def quantities_of_maps(context: Context) -> list[Quantity]:
     """Those that the results must hold for the maps. Realisations are written as they come."""
-    if context.study.method.task == "simulation":
-        return []
-    return list(named_maps(context.job))
+    quantities = [named.quantity for named in named_maps(context.job)]
+    if context.study.method.task != "simulation":
+        return quantities
+    return [q for q in quantities if q.kind in IN_DATA_UNITS and q.kind not in _SERIES]
 
 
 def claim_maps(context: Context) -> None:
     """Check that all can be written."""
-    for quantity, name, given in _map_files(context):
-        command = "predictions" if quantity.kind == "simulation" else f"{quantity.kind}s"
-        claim_map(context, name, f"{command}({','.join(quantity.variables)})", given)
+    for _, name, named in _map_files(context):
+        claim_map(context, name, named.command, named.name)
 
 
 def realisation_writers(context: Context) -> Writers:
     """What writes each realisation that has a map."""
-    classes = context.study.method.indicators
-    return {
-        quantity: partial(write_map, context, name, classes=classes)
-        for quantity, name, _ in _map_files(context)
-        if quantity.kind == "simulation"
-    }
+    names: dict[Quantity, list[str]] = {}
+    for quantity, name, _ in _map_files(context):
+        if quantity.kind in _SERIES:
+            names.setdefault(quantity, []).append(name)
+    return {quantity: partial(_write_realisation, context, own) for quantity, own in names.items()}
+
+
+def _write_realisation(context: Context, names: list[str], values: Array) -> None:
+    for name in names:
+        write_map(context, name, values, classes=context.study.method.indicators)
 
 
 def write_maps(context: Context, results: Results) -> None:
     """All but the realisations."""
     assert context.study.locations is not None
     for quantity, name, _ in _map_files(context):
-        if quantity.kind != "simulation":
+        if quantity.kind not in _SERIES:
             values = results.get(quantity)
             if values is None:
                 values = context.study.locations.blank()
-            write_map(context, name, values, classes=context.study.method.indicators)
+            classes = context.study.method.indicators and quantity.kind not in IN_DATA_UNITS
+            write_map(context, name, values, classes)
 
 
 def claim_map(context: Context, name: str, purpose: str, named_as: str | None = None) -> None:

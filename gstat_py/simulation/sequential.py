@@ -17,14 +17,12 @@ import numpy as np
 from gstat_py.arrays import Array
 from gstat_py.data.problem import Problem
 from gstat_py.data.variables import Targets
-from gstat_py.errors import NotAllowedError, TooLargeError
 from gstat_py.kernels.draws import draw_gaussian, draw_indicators
 from gstat_py.machine import in_order, require_memory
-from gstat_py.messages import option
 from gstat_py.prediction.predictor import TILE_SIZE
-from gstat_py.running import Advance, Runner
+from gstat_py.running import Advance
 from gstat_py.simulation.nodes import Group, Nodes, Prepared
-from gstat_py.simulation.options import MOST_REALISATIONS, SimulationOptions
+from gstat_py.simulation.options import SimulationOptions
 from gstat_py.simulation.path import Lattice, path_levels
 from gstat_py.simulation.stream import Stream
 from gstat_py.simulation.trend_draws import draw_coefficients
@@ -43,10 +41,10 @@ class Realisations:
     means: Array  # (m,) the first trend coefficient of each variable
     warnings: dict[str, str]
 
-    def values(self, variable: int | None, which: int | slice = slice(None)) -> Array:
-        """(T,) or (T, realisations), of one variable or of each target's own stratum."""
-        slots = self.slots.max(axis=1) if variable is None else self.slots[:, variable]
-        return self.table[:, which][slots]
+    def values(self, variable: int | None, targets: slice, which: slice = slice(None)) -> Array:
+        """(targets, realisations), of one variable or of each target's own stratum."""
+        slots = self.slots[targets]
+        return self.table[slots.max(axis=1) if variable is None else slots[:, variable], which]
 
 
 def simulate(
@@ -55,33 +53,25 @@ def simulate(
     lattice: Lattice | None,
     options: SimulationOptions,
     stream: Stream,
-    runner: Runner,
+    threads: int,
+    advance: Advance,
 ) -> Realisations:
     """Draw realisations at the targets, which are cells of `lattice` if that is given."""
-    if options.indicator and problem.support is not None:
-        raise NotAllowedError(f"{option('block')}: indicators are simulated at points only")
-    check_size(problem, len(targets), options)
-    run = _Run(problem, targets, options, stream, runner)
-    with runner.progress("simulating", len(targets)) as advance:
-        for level in path_levels(len(targets), lattice, options.random_path, stream):
-            run.simulate_level(level, advance)
+    run = _Run(problem, targets, options, stream, threads)
+    for level in path_levels(len(targets), lattice, options.random_path, stream):
+        run.simulate_level(level, advance)
     return run.finish()
 
 
-def check_size(problem: Problem, targets: int, options: SimulationOptions) -> None:
+def check_size(problem: Problem, targets: int, options: SimulationOptions, remedy: str) -> None:
     """Refuse a simulation whose values do not fit in memory."""
     count = options.realisations
-    if count > MOST_REALISATIONS:
-        raise TooLargeError(
-            f"{option('realisations', str(count))} exceeds the limit of {MOST_REALISATIONS}; "
-            f"lower {option('realisations')}"
-        )
     copies = 1 if options.mode == "stratified" else len(problem.variables)
     points = sum(map(len, problem.variables)) + copies * targets
     require_memory(
         points * (8 * count + _BYTES_PER_NODE),
         f"simulating {targets} locations {count} times",
-        f"lower {option('realisations')} and repeat the run with other seeds, or use larger cells",
+        remedy,
     )
 
 
@@ -92,11 +82,11 @@ class _Run:
         targets: Targets,
         options: SimulationOptions,
         stream: Stream,
-        runner: Runner,
+        threads: int,
     ) -> None:
         self.options = options
         self.stream = stream
-        self.runner = runner
+        self.threads = threads
         self.nodes = nodes = Nodes(problem, targets, options)
         self.estimates, self.coefficients = draw_coefficients(nodes.problems, options, stream)
         self.residuals = np.zeros((nodes.rows + 1, options.realisations))
@@ -144,7 +134,7 @@ class _Run:
             wrong = None
             start = done
             with closing(
-                in_order(prepare, self._stretches(done, len(level), size), self.runner.threads)
+                in_order(prepare, self._stretches(done, len(level), size), self.threads)
             ) as results:
                 for prepared in results:
                     start = done

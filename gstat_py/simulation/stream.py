@@ -12,18 +12,24 @@ from gstat_py.errors import NotAllowedError
 
 
 class Stream:
-    """One stream. A seed of 0 stands for a fresh one; `seed` is the one in use."""
+    """One stream. A seed of 0 stands for a fresh one; `seed` is the one in use.
 
-    def __init__(self, seed: int = 0) -> None:
+    A `branch` above 0 is another stream of that seed. Both numbers seed the generator, so no
+    branch repeats another branch or another seed.
+    """
+
+    def __init__(self, seed: int = 0, branch: int = 0) -> None:
         if not (isinstance(seed, int | np.integer) and 0 <= seed < 2**32):
             raise NotAllowedError(f"seed: {seed!r} is not a whole number from 0 to 4294967295")
         # A fresh seed fits `set seed`, so that the run can be repeated.
         self.seed = int(seed) or int.from_bytes(os.urandom(4)) % (2**31 - 1) + 1
+        self.branch = branch
 
     @cached_property
     def state(self) -> Array:
         """The generator's 624 words and its position among them, which kernels advance."""
-        _, words, position, *_ = np.random.RandomState(self.seed).get_state()
+        key = [self.seed, self.branch] if self.branch else self.seed
+        _, words, position, *_ = np.random.RandomState(key).get_state()
         return np.append(words, position).astype(np.int64)
 
     def uniforms(self, count: int) -> Array:
