@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -60,6 +60,7 @@ class Results:
     summaries: dict[Quantity, Array] = field(default_factory=dict)  # in the units of the data
     zones: ZoneResults | None = None
     messages: list[Message] = field(default_factory=list, repr=False)  # the warnings as values
+    notes: list[Message] = field(default_factory=list, repr=False)  # no cause for a warning
     study: Study | None = field(default=None, repr=False)  # that they came from
 
     @classmethod
@@ -82,7 +83,9 @@ class Results:
         )
         if study.locations is not None:
             results.geometry = study.locations.geometry
-            results.coordinates = study.locations.points
+            results.coordinates = study.locations.all_points
+            if results.coordinates is None:
+                results.coordinates = study.locations.points
         elif study.validating:
             results.coordinates = study.problem.variables[0].coordinates
         return results
@@ -128,8 +131,11 @@ class Results:
         return table | one_by_one(self.summaries)
 
     def warn(self, texts: Iterable[str]) -> None:
-        """Add warnings of the core."""
-        self.messages += map(Message, texts)
+        """Add warnings of the core. In a mapping, the key of each says what it is about."""
+        if isinstance(texts, Mapping):
+            self.messages += [Message(text, about) for about, text in texts.items()]
+        else:
+            self.messages += map(Message, texts)
 
 
 def one_by_one(summaries: dict[Quantity, Array]) -> dict[Quantity, Array]:

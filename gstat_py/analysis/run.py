@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import TypeAlias
 
-from gstat_py.analysis.checks import check_results, checked
+from gstat_py.analysis.checks import checked, checked_results
 from gstat_py.analysis.modelling import with_models
 from gstat_py.analysis.quantities import Quantity
 from gstat_py.analysis.results import Results
@@ -34,5 +34,4 @@ def carry_out(study: Study, writers: Writers | None = None) -> Results:
         from gstat_py.analysis.predict import look_up, predict
 
         results = look_up(study) if study.method.task == "lookup" else predict(study)
-    results.messages += check_results(study, results)
-    return results
+    return checked_results(study, results)

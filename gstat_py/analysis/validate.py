@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from gstat_py.analysis.predict import make_predictor, values_of
+from gstat_py.analysis.normal import BackTransformed
+from gstat_py.analysis.predict import in_model_units, make_predictor, put_results, values_of
 from gstat_py.analysis.results import Results
+from gstat_py.analysis.scores import cover, ranked_probability_scores
 from gstat_py.analysis.study import Study
-from gstat_py.prediction.validation import Validation, cross_validate
+from gstat_py.data.transforms import BoxCox, Indicator, Transform
+from gstat_py.data.variables import Variable
+from gstat_py.prediction.validation import Validation, cross_validate, known_mean
 
 
 def validate(study: Study) -> Results:
@@ -22,12 +27,36 @@ def validate(study: Study) -> Results:
         study.stream.uniforms,
     )
     results = Results.of(study)
-    results.warn(estimates.warnings.values())
-    for quantity in study.quantities:
-        results.put(quantity, values_of(quantity, estimates, study))
-    observed = study.problem.variables[0].values
-    variances = np.full(len(observed), np.nan)
+    results.warn(estimates.warnings)
+    table = {quantity: values_of(quantity, estimates, study) for quantity in in_model_units(study)}
+    put_results(study, table, results)
+    variable = study.problem.variables[0]
+    unknown = np.full(len(variable), np.nan)
+    validation = Validation(variable.values, estimates.predictions[:, 0], unknown)
     if study.method.has_variance:
-        variances[:] = estimates.variances[:, 0]
-    results.validation = Validation(observed, estimates.predictions[:, 0], variances)
+        validation = _scored(replace(validation, variance=estimates.variances[:, 0]), variable)
+    results.validation = validation
     return results
+
+
+def _scored(validation: Validation, variable: Variable) -> Validation:
+    """With the scores of the distributions, in the units of the data."""
+    distribution = BackTransformed.of(validation.predicted, validation.variance, variable.transform)
+    transform = distribution.transform
+    truths = variable.raw_values
+    if isinstance(transform, Indicator):
+        truths = variable.transform.inverse(variable.values)
+    validation = replace(
+        validation,
+        cover_50=cover(distribution, truths, 0.5),
+        cover_95=cover(distribution, truths, 0.95),
+    )
+    if isinstance(transform, BoxCox) and transform.power < 0:
+        return validation  # the other scores are infinite
+    crps = known_mean(ranked_probability_scores(distribution, truths))
+    if variable.transform == Transform() or isinstance(transform, Indicator):
+        return replace(validation, crps=crps)
+    errors = distribution.moments[0] - truths
+    return replace(
+        validation, crps=crps, data_bias=known_mean(errors), data_rmse=known_mean(errors**2) ** 0.5
+    )

@@ -18,7 +18,7 @@ class Covariate(Protocol):
     def name(self) -> str: ...
 
     def at(self, points: Array, rows: slice | Array) -> Array:
-        """The values at the (T, 3) `points`, which are these `rows` of the locations."""
+        """The values at the (T, 3) `points`, which have these numbers in a flat result."""
         ...
 
 

@@ -15,6 +15,7 @@ AXIS_NAMES = ("x", "y", "z")
 
 _COLUMNS = (
     "coordinates", "covariates", "lines", "values", "raw_values", "variances", "strata", "labels",
+    "folds", "classes", "given_coordinates",
 )  # fmt: skip
 
 
@@ -41,15 +42,20 @@ class Records:
     variances: Array | None = None
     strata: Array | None = None
     labels: Array | None = None
+    folds: Array | None = None  # texts; cross validation leaves out equal ones together
+    classes: Array | None = None  # (n, factors) texts
     kind: str = ""  # the format of the file
     is_grid: bool = False  # the records are the cells of a map
     crs: str | None = None
+    given_coordinates: Array | None = None  # if they were projected: as the file has them
+    given_crs: str | None = None  # the system of those
     # By "x", "y", "z", "value", "variance", "stratum" and "label": what gstat calls each column,
     # and what the file's header calls it, if there is one
     names: dict[str, str] = field(default_factory=dict)
     headings: dict[str, str] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)  # by the same keys, if the header has them
     covariate_names: tuple[str, ...] = ()  # by the header; empty for a column without a name
+    factor_names: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()  # for the report
     warnings: tuple[Message, ...] = ()  # about the file
 

@@ -27,7 +27,7 @@ from gstat_py.formats.files import Files
 from gstat_py.formats.grids.catalogue import read_grid
 from gstat_py.formats.grids.grid import Grid
 from gstat_py.formats.polylines import read_polylines
-from gstat_py.interpreter.records import no_records, preparation_of, read_records, sampled
+from gstat_py.interpreter.records import RecordReader, no_records, preparation_of, sampled
 from gstat_py.language.job import Job
 from gstat_py.language.options import NO_INTERCEPT, DataCommand, Monomial
 from gstat_py.simulation.stream import Stream
@@ -49,12 +49,13 @@ class Inputs:
 
 def load(job: Job, files: Files, stream: Stream) -> Inputs:
     """Read every file that the job names as an input."""
+    reader = RecordReader(files, job.settings.missing)
 
     def table(data: DataCommand) -> Records:
         if data.is_dummy:
             return no_records(data)
         with located(data.place("file")):
-            records = sampled(read_records(data, job.settings.missing, files), data, stream)
+            records = sampled(reader.read(data), data, stream)
             records = prepared(records, preparation_of(data, job.settings.zero))
         if not len(records):
             files.warn(f"no records are left of {quoted(records.file)}")

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from gstat_py.arrays import Array
+from gstat_py.data.classes import class_names
 from gstat_py.data.records import AXIS_NAMES, Preparation, Records
 from gstat_py.data.transforms import BoxCox, Indicator, NormalScores, Transform, chosen_transform
 from gstat_py.errors import NotAllowedError, NotSetError, located, quoted
@@ -73,7 +74,8 @@ def records_of(source: PointSource, data: DataCommand, missing: str) -> Records:
             f"the columns of {quoted(data.file or '')}; give them as in x=1, y=2, v=3", data.place()
         )
     table = source.read(request)
-    records = _of_columns(data, table) if table.values is None else _of_values(data, table)
+    has_columns = table.values is None
+    records = _of_columns(data, table, missing) if has_columns else _of_values(data, table)
     return replace(
         records,
         kind=table.kind,
@@ -86,9 +88,10 @@ def records_of(source: PointSource, data: DataCommand, missing: str) -> Records:
 def _request(data: DataCommand, missing: str) -> Request:
     as_text = data.category is not None
     numeric = [data.x, data.y, data.z, 0 if as_text else data.value, data.variance, data.stratum]
+    grouping = [data.fold, *data.factors]
     return Request(
         numeric=tuple(dict.fromkeys(filter(None, [*numeric, *data.covariate_columns]))),
-        textual=tuple(filter(None, [data.label, data.value if as_text else 0])),
+        textual=tuple(filter(None, [data.label, data.value if as_text else 0, *grouping])),
         whole=tuple(filter(None, [data.stratum])),
         missing=missing,
         layer=data.layer,
@@ -106,6 +109,10 @@ def _of_values(data: DataCommand, table: PointTable) -> Records:
             f"X: {quoted(name)} is a map, which has no columns; use d= or X=x&y",
             data.place("terms"),
         )
+    for option, field in (("fold", "fold"), ("factor", "factors")):
+        if getattr(data, field):
+            message = f"{option}: {quoted(name)} is a map, which has no columns; leave it out"
+            raise NotAllowedError(message, data.place(field))
     values = table.values.astype(float)
     if data.category is not None:
         values = np.array([f"{value:g}" == data.category for value in values], float)
@@ -124,7 +131,7 @@ def _of_values(data: DataCommand, table: PointTable) -> Records:
         return records[table.values != table.values.dtype.type(data.missing)]
 
 
-def _of_columns(data: DataCommand, table: PointTable) -> Records:
+def _of_columns(data: DataCommand, table: PointTable, missing: str) -> Records:
     complete = np.ones(len(table.lines), bool)
 
     def numbers(column: Column, code: float | None = data.missing) -> Array:
@@ -157,6 +164,10 @@ def _of_columns(data: DataCommand, table: PointTable) -> Records:
         if (unit := _UNIT_IN_NAME.fullmatch(name))
     }
     all_names = dict(enumerate(table.names))
+    classes = None
+    if data.factors:
+        classes = np.column_stack([class_names(table.texts[c], missing) for c in data.factors])
+        complete[(classes == "").any(axis=1)] = False
     records = Records(
         file=data.file or "",
         axes=axes,
@@ -167,6 +178,11 @@ def _of_columns(data: DataCommand, table: PointTable) -> Records:
         variances=numbers(data.variance) if data.variance else None,
         strata=numbers(data.stratum, None) if data.stratum else None,
         labels=np.array(table.texts[data.label], object) if data.label else None,
+        folds=class_names(table.texts[data.fold], missing) if data.fold else None,
+        classes=classes,
+        factor_names=tuple(
+            all_names.get(table.positions[c]) or f"column {c}" for c in data.factors
+        ),
         names=names | headings if table.kind == GEOEAS else names,
         headings=headings,
         units=units | _of_header(table.units, positions),

@@ -15,6 +15,7 @@ from gstat_py.interpreter import maps, tables, variography
 from gstat_py.interpreter.checks import require_sound_job
 from gstat_py.interpreter.context import Context
 from gstat_py.interpreter.environment import stream_of
+from gstat_py.interpreter.idle import warn_of_idle
 from gstat_py.interpreter.inputs import load
 from gstat_py.interpreter.modelling import find_models
 from gstat_py.interpreter.plan import decide, opens_screen
@@ -23,7 +24,9 @@ from gstat_py.interpreter.report.blocks import data_report
 from gstat_py.interpreter.report.listings import list_job, list_targets
 from gstat_py.interpreter.report.reporter import Reporter
 from gstat_py.interpreter.report.validation import validation_report
+from gstat_py.interpreter.summaries import column_quantities
 from gstat_py.language.job import Job
+from gstat_py.language.spelling import command_spelling
 from gstat_py.plots.results import REALISATIONS_SHOWN
 from gstat_py.running import Runner
 
@@ -47,6 +50,7 @@ def prepare(
         return context
     reporter.say("\n".join([*data_report(job, inputs), f"[{plan.title}]"]))
     context = replace(context, study=checked(study.wanting(_quantities(context, use))))
+    warn_of_idle(context)
     context.warn(context.study.messages)
     list_job(context)
     return context
@@ -55,7 +59,10 @@ def prepare(
 def _quantities(context: Context, use: Use) -> list[Quantity]:
     study = context.study
     if context.target_kind != "mask":
-        return study.standard_quantities()
+        columns = column_quantities(context.job)
+        if columns and study.method.task == "simulation" and use == "nothing":
+            return columns
+        return [*study.standard_quantities(), *columns]
     quantities = maps.quantities_of_maps(context)
     if use != "nothing":
         quantities += study.standard_quantities(REALISATIONS_SHOWN if use == "draws" else None)
@@ -90,8 +97,6 @@ def _claim_table(context: Context, use: Use) -> None:
             "`-o -` to see them",
             job.places.get("locations") or job.places.get("area"),
         )
-    if context.target_kind == "points" and maps.named_maps(job):
-        context.reporter.warn("data() takes precedence over a mask, so no maps are written")
 
 
 def compute(context: Context) -> Results:
@@ -116,7 +121,7 @@ def _compute_maps(context: Context) -> Results:
         return Results.of(context.study)
     _announce(context)
     results = carry_out(context.study, maps.realisation_writers(context))
-    context.warn(results.messages)
+    _report(context, results)
     maps.write_maps(context, results)
     return results
 
@@ -124,12 +129,18 @@ def _compute_maps(context: Context) -> Results:
 def _compute_table(context: Context) -> Results:
     _announce(context)
     results = carry_out(context.study)
-    context.warn(results.messages)
+    _report(context, results)
     tables.write_results(context, results)
     if results.validation is not None:
         lines = validation_report(results.validation, results.action, context.job.settings.missing)
         context.reporter.say("\n".join(lines))
     return results
+
+
+def _report(context: Context, results: Results) -> None:
+    context.warn(results.messages)
+    for note in results.notes:
+        context.reporter.say(note.spelt(command_spelling))
 
 
 def _announce(context: Context) -> None:

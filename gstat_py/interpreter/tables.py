@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from gstat_py.analysis.quantities import Quantity
-from gstat_py.analysis.results import Results
+from gstat_py.analysis.results import Results, one_by_one
 from gstat_py.arrays import Array
 from gstat_py.data.records import AXIS_NAMES, Records
 from gstat_py.data.transforms import NormalScores, unscaled
@@ -17,6 +17,7 @@ from gstat_py.formats.points.point_table import GEOEAS
 from gstat_py.formats.table_writer import OutputColumn, geoeas_header, plain_header, table_rows
 from gstat_py.interpreter.context import Context
 from gstat_py.interpreter.locations import target_records
+from gstat_py.interpreter.summaries import column_quantities
 from gstat_py.language.options import Settings
 
 
@@ -26,6 +27,8 @@ def write_results(context: Context, results: Results) -> None:
     study = context.study
     if study.method.task == "lookup":
         _write_beside_source(context, source, _mask_columns(context, results, len(source)))
+    elif study.method.task == "simulation" and (summaries := summary_columns(context, results)):
+        _write_summaries(context, source, summaries, results.seed)
     elif study.options.realisations > 1:
         _write_realisations(context, source, results)
     else:
@@ -53,7 +56,15 @@ def _result_columns(context: Context, results: Results, rows: int) -> list[tuple
             headed.append((f"cov({later},{earlier})", Quantity("covariance", (earlier, later))))
     table = results.table()
     missing = np.full(rows, np.nan)
-    return [(heading, table.get(quantity, missing)) for heading, quantity in headed]
+    columns = [(heading, table.get(quantity, missing)) for heading, quantity in headed]
+    return columns + summary_columns(context, results)
+
+
+def summary_columns(context: Context, results: Results) -> list[tuple[str, Array]]:
+    """Those of the summary commands, in their order."""
+    wanted = column_quantities(context.job)
+    summaries = {q: results.summaries[q] for q in wanted if q in results.summaries}
+    return [(quantity.name, values) for quantity, values in one_by_one(summaries).items()]
 
 
 def _mask_columns(context: Context, results: Results, rows: int) -> list[tuple[str, Array]]:
@@ -71,10 +82,8 @@ def _mask_columns(context: Context, results: Results, rows: int) -> list[tuple[s
 
 def _coordinate_columns(source: Records, settings: Settings) -> list[OutputColumn]:
     form = settings.number_format or "%.15g"
-    return [
-        OutputColumn(source.names[AXIS_NAMES[k]], source.coordinates[:, k], form)
-        for k in source.axes
-    ]
+    given = source.coordinates if source.given_coordinates is None else source.given_coordinates
+    return [OutputColumn(source.names[AXIS_NAMES[k]], given[:, k], form) for k in source.axes]
 
 
 def _write_beside_source(
@@ -96,6 +105,19 @@ def _write_beside_source(
     _write(context, header, columns)
 
 
+def _write_summaries(
+    context: Context, source: Records, summaries: Sequence[tuple[str, Array]], seed: int
+) -> None:
+    settings = context.job.settings
+    real = settings.number_format or "%g"
+    columns = _coordinate_columns(source, settings)
+    columns += [OutputColumn(name, values, real) for name, values in summaries]
+    names = [column.name for column in columns]
+    title = f"summaries of {settings.realisations} realisations (seed {seed})"
+    header = geoeas_header(title, names) if source.kind == GEOEAS else plain_header(names)
+    _write(context, header, columns)
+
+
 def _write_realisations(context: Context, source: Records, results: Results) -> None:
     """A location of a stratum that has no variable gets no row."""
     settings = context.job.settings
@@ -104,7 +126,7 @@ def _write_realisations(context: Context, source: Records, results: Results) -> 
     stratified = locations.strata is not None
     rows = np.ones(len(source), bool)
     if locations.strata is not None:
-        rows = locations.strata < len(context.job.names)
+        rows = ~(locations.shaped(locations.strata) >= len(context.job.names))
     source = source[rows]
     columns = _coordinate_columns(source, settings)
     if stratified and source.strata is not None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
 
@@ -25,6 +25,14 @@ class Validation:
     predicted: Array
     variance: Array
 
+    # In the units of the data, for a method with a variance
+    _: KW_ONLY
+    crps: float = np.nan  # the mean continuous ranked probability score
+    cover_50: float = np.nan  # the share of the observations within their central 50% interval
+    cover_95: float = np.nan
+    data_rmse: float = np.nan  # of the means, if the data were transformed
+    data_bias: float = np.nan
+
     @property
     def errors(self) -> Array:
         """Predicted minus observed."""
@@ -43,28 +51,29 @@ class Validation:
     @property
     def mean_error(self) -> float:
         """Near 0 if the predictions are unbiased."""
-        return _mean(self.errors)
+        return known_mean(self.errors)
 
     @property
     def rmse(self) -> float:
         """The root of the mean squared error."""
-        return _mean(self.errors**2) ** 0.5
+        return known_mean(self.errors**2) ** 0.5
 
     @property
     def mean_squared_z(self) -> float:
         """Near 1 if the variances are right."""
-        return _mean(self.z_scores**2)
+        return known_mean(self.z_scores**2)
 
     @property
     def correlation(self) -> float:
         """Pearson's, between observed and predicted."""
         known = ~np.isnan(self.predicted)
-        a, b = (x[known] - _mean(x[known]) for x in (self.observed, self.predicted))
+        a, b = (x[known] - known_mean(x[known]) for x in (self.observed, self.predicted))
         spread = float(np.sqrt((a @ a) * (b @ b)))
         return float(a @ b) / spread if spread else np.nan
 
 
-def _mean(values: Array) -> float:
+def known_mean(values: Array) -> float:
+    """That of the values that are not missing."""
     known = values[~np.isnan(values)]
     return float(known.mean()) if len(known) else np.nan
 
@@ -85,15 +94,17 @@ def cross_validate(
 ) -> Estimates:
     """Predict each observation without the data of any variable at its location.
 
-    With `folds`, the locations are dealt at random into that many groups, left out in turn.
+    With `folds`, the locations are dealt at random into that many groups, left out in turn. If
+    the records of the first variable name their folds, those are the groups.
     """
     targets = own_targets(problem)
-    if folds and uniforms is not None:
-        estimates = _by_folds(
-            problem, prepare, replace(targets, leave_out=False), runner, folds, uniforms
-        )
-    else:
+    groups = _named_folds(problem)
+    if groups is None and folds and uniforms is not None:
+        groups = _dealt_folds(problem, folds, uniforms)
+    if groups is None:
         estimates = predict_all(prepare(problem), targets, runner)
+    else:
+        estimates = _by_folds(problem, prepare, replace(targets, leave_out=False), runner, groups)
     for k, variable in enumerate(problem.variables[1 : estimates.predictions.shape[1]], 1):
         if variable.trend != (INTERCEPT,):
             estimates.predictions[:, k] = np.nan
@@ -101,16 +112,37 @@ def cross_validate(
     return estimates
 
 
-def _by_folds(
-    problem: Problem,
-    prepare: Callable[[Problem], Predictor],
-    targets: Targets,
-    runner: Runner,
-    folds: int,
-    uniforms: Callable[[int], Array],
-) -> Estimates:
+def _named_folds(problem: Problem) -> list[Array] | None:
+    """The fold of each observation, by variable; −1 is never left out.
+
+    A record with an empty entry is a fold by itself. A variable that names no folds follows the
+    first at the sites that they share.
+    """
+    first, *later = problem.variables
+    if first.folds is None:
+        return None
+    names, numbers = np.unique(first.folds.astype(str), return_inverse=True)
+    numbers = np.where(first.folds == "", len(names) + site_numbers(first.coordinates), numbers)
+    numbers = np.unique(numbers, return_inverse=True)[1]
+    if not numbers.any():
+        raise NotAllowedError(
+            f"{option('fold')}: all records have the same entry, so none would be left to predict "
+            "from; name a column that tells the groups apart"
+        )
+    groups = [numbers]
+    for variable in later:
+        if variable.folds is None:
+            sites = site_numbers(np.concatenate([first.coordinates, variable.coordinates]))
+            groups.append(np.append(numbers, -1)[np.minimum(sites[len(first) :], len(first))])
+        else:
+            number_of = dict(zip(first.folds, numbers.tolist(), strict=True)) | {"": -1}
+            groups.append(np.array([number_of.get(name, -1) for name in variable.folds], int))
+    return groups
+
+
+def _dealt_folds(problem: Problem, folds: int, uniforms: Callable[[int], Array]) -> list[Array]:
     sites = site_numbers(np.concatenate([v.coordinates for v in problem.variables]))
-    locations = np.unique(sites[: len(targets)])
+    locations = np.unique(sites[: len(problem.variables[0])])
     if not 2 <= folds <= len(locations):
         raise NotAllowedError(
             f"{option('folds')}: give from 2 to {len(locations)}, the number of locations"
@@ -118,7 +150,17 @@ def _by_folds(
     fold_of = np.full(len(sites), -1)
     dealt = np.argsort(uniforms(len(locations)), kind="stable")
     fold_of[locations[dealt]] = np.arange(len(locations)) % folds
-    groups = np.split(fold_of[sites], np.cumsum([len(v) for v in problem.variables])[:-1])
+    return np.split(fold_of[sites], np.cumsum([len(v) for v in problem.variables])[:-1])
+
+
+def _by_folds(
+    problem: Problem,
+    prepare: Callable[[Problem], Predictor],
+    targets: Targets,
+    runner: Runner,
+    groups: list[Array],
+) -> Estimates:
+    folds = int(groups[0].max()) + 1
     estimates = Estimates.missing(len(targets), len(problem.variables))
     with runner.progress("validating", folds) as advance:
         for fold in range(folds):

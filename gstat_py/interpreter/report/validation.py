@@ -11,7 +11,7 @@ from gstat_py.prediction.validation import Validation
 
 
 def validation_report(validation: Validation, title: str, missing: str) -> Iterator[str]:
-    """The table of gstat, and three figures that sum it up."""
+    """The table of gstat, and the figures that sum it up."""
 
     def number(value: float) -> str:
         return missing if np.isnan(value) else f"{value:.4g}"
@@ -29,6 +29,14 @@ def validation_report(validation: Validation, title: str, missing: str) -> Itera
     yield f"\nME (mean error):                {number(v.mean_error)}"
     yield f"RMSE (root mean squared error): {number(v.rmse)}"
     yield f"MSDR (mean squared z-score):    {number(v.mean_squared_z)}"
+    if not np.isnan(v.data_rmse):
+        yield f"Bias of the means, in data units: {number(v.data_bias)}"
+        yield f"Error of the means (RMSE), in data units: {number(v.data_rmse)}"
+    if not np.isnan(v.crps):
+        yield f"CRPS (ranked probability score), in data units: {number(v.crps)}"
+    if not np.isnan(v.cover_95):
+        yield f"Cover of the 50% intervals: {v.cover_50:.3f}"
+        yield f"Cover of the 95% intervals: {v.cover_95:.3f}"
 
 
 def _summary(column: Array) -> list[float]:
