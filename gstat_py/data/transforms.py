@@ -69,20 +69,28 @@ class BoxCox(Transform):
         )
 
     def forward(self, values: Array) -> Array:
+        if self.power == 1:
+            return values + (self.shift - 1)
         with np.errstate(divide="ignore", over="ignore"):
             logarithms = np.log(values + self.shift)
             return np.expm1(self.power * logarithms) / self.power if self.power else logarithms
 
     def inverse(self, values: Array) -> Array:
+        if self.power == 1:
+            return np.clip(np.maximum(values, -1) - (self.shift - 1), self.lowest, self.highest)
         with np.errstate(divide="ignore", over="ignore"):
             if self.power:
                 values = np.log1p(np.maximum(self.power * values, -1)) / self.power
             return np.clip(np.exp(values) - self.shift, self.lowest, self.highest)
 
     def log_jacobian(self, values: Array) -> Array:
+        if self.power == 1:
+            return np.zeros(np.shape(values))
         return (self.power - 1) * np.log(values + self.shift)
 
     def label(self, name: str) -> str:
+        if self.power == self.shift == 1:
+            return name
         shifted = f"{name}{self.shift:+g}" if self.shift else name
         return f"boxcox({shifted},{self.power:g})" if self.power else f"log({shifted})"
 
@@ -176,9 +184,13 @@ def unscaled(transform: Transform) -> Transform:
 
 
 def chosen_transform(
-    given: Sequence[Transform], boxcox: float | str | None, shift: float | None
+    given: Sequence[Transform],
+    boxcox: float | str | None,
+    shift: float | None,
+    lowest: float | None = None,
+    highest: float | None = None,
 ) -> Transform:
-    """The one transform among those `given` and `boxcox`, with its shift."""
+    """The one transform among those `given` and `boxcox`, with its shift and its bounds."""
     chosen = list(given)
     if boxcox is not None:
         chosen.append(AutomaticBoxCox() if boxcox == "auto" else BoxCox(float(boxcox)))
@@ -188,6 +200,8 @@ def chosen_transform(
             f"{option('threshold')}, {option('category')} and {option('scores_file')}"
         )
     transform = chosen[0] if chosen else Transform()
+    if lowest is not None or highest is not None:
+        transform = _bounded(transform, lowest, highest)
     if shift is None:
         return transform
     if not isinstance(transform, BoxCox | AutomaticBoxCox):
@@ -196,3 +210,20 @@ def chosen_transform(
             "add one of those, or leave it out"
         )
     return replace(transform, shift=shift)
+
+
+def _bounded(transform: Transform, lowest: float | None, highest: float | None) -> BoxCox:
+    head = f"{option('lowest')}, {option('highest')}"
+    if not isinstance(transform, BoxCox):
+        raise NotAllowedError(
+            f"{head}: they bound what comes back from {option('log', True)} or from a given "
+            f"power, as in {option('boxcox', '0.5')}; add one of those, or leave them out"
+        )
+    bounded = replace(
+        transform,
+        lowest=-np.inf if lowest is None else lowest,
+        highest=np.inf if highest is None else highest,
+    )
+    if not bounded.lowest < bounded.highest:
+        raise NotAllowedError(f"{head}: {bounded.lowest:g} is not below {bounded.highest:g}")
+    return bounded
