@@ -55,10 +55,12 @@ class Geometry:
 
     def centres(self, cells: Array, height: float = 0.0) -> Array:
         """(n, 3): the centres of cells, which are numbered row by row."""
-        rows, columns = np.divmod(cells, self.columns)
-        out = np.full((len(cells), 3), float(height))
+        rows = cells // self.columns  # several times as fast as divmod
+        columns = cells - rows * self.columns
+        out = np.empty((len(cells), 3))
         out[:, 0] = self.left + (columns + 0.5) * self.dx
         out[:, 1] = self.top - (rows + 0.5) * self.dy
+        out[:, 2] = height
         return out
 
     def cells_at(self, points: Array) -> Array:

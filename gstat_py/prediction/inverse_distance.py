@@ -2,17 +2,27 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from gstat_py.arrays import Array
 from gstat_py.data.problem import Problem
 from gstat_py.data.support import POINT
 from gstat_py.data.variables import Targets
-from gstat_py.kernels.inverse_distance import inverse_power, inverse_square
+from gstat_py.kernels.inverse_distance import Weighting, inverse_power, weighted_means
 from gstat_py.kernels.lanes import LANES
+from gstat_py.prediction.boxes import boxes_around, least_separation
 from gstat_py.prediction.neighbourhood import Searcher
 from gstat_py.prediction.predictor import Estimates, Predictor
 from gstat_py.prediction.selection import Selection, in_parts
+
+# The relative error of an interpolated weight along one axis. A mean is off by no more than the
+# error of its weights times the range of the data, and three axes together stay well below 1e-8.
+_WEIGHT_TOLERANCE = 5e-10
+_FEW_PAIRS = 2**22  # of a point and a target; so few are summed in full within milliseconds
+_HIGHEST_PLAIN_POWER = 32  # above it, weights overflow unless they are relative to the nearest
+_LARGE_TILE = 2**17  # the more targets share the sums of far points, the less each costs
 
 
 class InverseDistance(Predictor):
@@ -24,33 +34,65 @@ class InverseDistance(Predictor):
         self.support = problem.support or POINT
         values = problem.variables[0].values[self.searcher.order]
         self.points = np.column_stack([self.searcher.points, values])
-        self.flat = not self.points[:, 2].any()
+        self.sums_all = self.searcher.takes_all and not self.searcher.longlat and len(values) > 0
+        if self.sums_all:
+            self._prepare_sums()
+
+    def _prepare_sums(self) -> None:
+        """Bring distances near 1 by a power of two, which is exact, and the values near 0."""
+        coordinates = self.points[:, :3]
+        values = self.points[:, 3]
+        self.scale = math.ldexp(1.0, -math.frexp(np.ptp(coordinates, axis=0).max())[1])
+        self.level = float(np.clip(0, values.min(), values.max()))
+        self.scaled = np.column_stack([coordinates * self.scale, values - self.level])
+        self.flat = not coordinates[:, 2].any()
+        if self.power <= _HIGHEST_PLAIN_POWER:
+            self.tile_size = _LARGE_TILE
+            self.separation = least_separation(
+                lambda squares: squares ** (-self.power / 2), _WEIGHT_TOLERANCE
+            )
 
     def predict(self, targets: Targets) -> Estimates:
         shifted = targets.leave_out and self.support is not POINT
-        if self.searcher.takes_all and not (self.searcher.longlat or shifted):
+        if self.sums_all and not shifted:
             return Estimates.single(self._from_all(targets))
         return Estimates.single(self._from_selection(targets))
 
     def _from_all(self, targets: Targets) -> Array:
-        count = len(targets)
-        places = np.zeros((3, -(-count // LANES) * LANES))
-        out = np.empty(places.shape[1])
-        total = np.zeros(count)
-        for offset, weight in zip(self.support.offsets, self.support.weights, strict=True):
-            places[:, :count] = (targets.coordinates + offset).T
-            flat = self.flat and not places[2].any()
-            if self.power == 2 and not targets.leave_out:
-                inverse_square(self.points, places, flat, out)
-            else:
-                beyond = 0.0 if targets.leave_out else -1.0
-                inverse_power(self.points, places, flat, self.power, beyond, out)
-            total += weight * out[:count]
+        means = self._by_boxes if self.power <= _HIGHEST_PLAIN_POWER else self._by_nearest
+        if self.support is POINT:
+            total = means(targets.coordinates, targets.leave_out)
+        else:
+            total = np.zeros(len(targets))
+            for offset, weight in zip(self.support.offsets, self.support.weights, strict=True):
+                total += weight * means(targets.coordinates + offset, targets.leave_out)
         hits = np.flatnonzero(~np.isfinite(total))  # the kernels leave those on an observation
         if len(hits):
             parts = in_parts(lambda rows: self._from_selection(targets[hits[rows]]), 0, len(hits))
             total[hits] = np.concatenate(parts)
         return total
+
+    def _by_boxes(self, places: Array, leave_out: bool) -> Array:
+        boxes = boxes_around(places, self.scale)
+        few = len(places) * len(self.points) <= _FEW_PAIRS
+        weighting = Weighting(
+            power=self.power,
+            at_zero=0.0 if leave_out else np.inf,
+            largest_inverse=10 ** (500 / max(self.power, 2)),
+            separation=np.inf if few else self.separation,
+            flat=bool(self.flat and not boxes.corner[2] and not boxes.radii[0, 2]),
+        )
+        means = weighted_means(self.scaled, boxes, weighting)
+        means += self.level
+        return means
+
+    def _by_nearest(self, places: Array, leave_out: bool) -> Array:
+        padded = np.zeros((3, -(-len(places) // LANES) * LANES))
+        padded[:, : len(places)] = places.T * self.scale
+        flat = self.flat and not padded[2].any()
+        out = np.empty(padded.shape[1])
+        inverse_power(self.scaled, padded, flat, self.power, 0.0 if leave_out else -1.0, out)
+        return out[: len(places)] + self.level
 
     def _from_selection(self, targets: Targets) -> Array:
         selection = self.searcher.select(targets.coordinates, targets.leave_out)

@@ -7,8 +7,10 @@ from typing import Protocol
 
 from gstat_py.data.variables import Targets
 from gstat_py.machine import in_order
-from gstat_py.prediction.predictor import Estimates, Predictor
+from gstat_py.prediction.predictor import TILE_SIZE, Estimates, Predictor
 from gstat_py.running import Runner
+
+_FEWEST_TILES = 8  # a predictor that wants large tiles still leaves work for several threads
 
 
 class TargetSource(Protocol):
@@ -23,8 +25,8 @@ def predict_tiles(
     predictor: Predictor, source: TargetSource, runner: Runner
 ) -> Iterator[tuple[slice, Estimates]]:
     """The estimates of each tile, in order. Tiles do not depend on the runner."""
-    size = predictor.tile_size
     count = len(source)
+    size = min(predictor.tile_size, max(TILE_SIZE, -(-count // _FEWEST_TILES)))
     tiles = [slice(first, min(first + size, count)) for first in range(0, count, size)]
     results: Iterator[Estimates]
     if runner.scheduler is None:
