@@ -58,6 +58,10 @@ def _matern(h: Array, a: float, kappa: float) -> Array:
 
 
 def _matern_correlation(u: Array, kappa: float) -> Array:
+    if kappa == 1.5:
+        return (1 + u) * np.exp(-u)
+    if kappa == 2.5:
+        return (1 + u * (1 + u / 3)) * np.exp(-u)
     from scipy.special import gammaln, kve
 
     def direct(order: float) -> Array:

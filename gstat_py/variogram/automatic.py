@@ -1,38 +1,54 @@
-"""Models found without starting values, for one variable or several."""
+"""Models found without starting values, for one variable or several.
+
+A fit to the sample variogram comes first. It sees the data only through its intervals, so it is
+then put to a trial on the data, and gives way if another model does clearly better there.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations_with_replacement
+from itertools import combinations, combinations_with_replacement
 
 import numpy as np
 
 from gstat_py.arrays import Array
-from gstat_py.data.variables import site_numbers
+from gstat_py.data.variables import location_text, site_numbers
 from gstat_py.errors import NotAllowedError
+from gstat_py.messages import option
 from gstat_py.models.model import Model, Term
+from gstat_py.models.shapes import EARTH_RADIUS
 from gstat_py.running import Runner
 from gstat_py.variogram.residuals import Residuals
 from gstat_py.variogram.sample import sample_variogram
 from gstat_py.variogram.table import SampleOptions, SampleVariogram
-
-Pair = tuple[int, int]
-FAMILIES = (
-    ("Sph", 0.5),
-    ("Exp", 0.5),
-    ("Gau", 0.5),
-    *(("Mat", k) for k in (0.3, 0.75, 1, 1.5, 2.5)),
+from gstat_py.variogram.together import (
+    CROSS_SHRINK,
+    FAMILIES,
+    Family,
+    Pair,
+    least_misfit,
+    rounded,
+    semidefinite,
 )
-_FEWEST_ROWS = 3
+from gstat_py.variogram.trial import Trial
+from gstat_py.variogram.verdict import Verdict
+
+_SPHERE_FAMILIES = (("Sph", 0.5), ("Exp", 0.5), ("Mat", 0.3))  # valid for great circles
+_FEWEST_ROWS = 3  # as many as there are parameters
+_FEWEST_SITES = 3
+_FEW_SITES_FOR_TRIAL = 10  # with fewer, the trial alone does not choose a model
+_FEW_SITES = 20  # with fewer, any model is a guess
 _FEWEST_SHARED = 30
-_SMOOTH_NUGGET = 1e-3  # of the sill; keeps the kriging systems of smooth models well conditioned
-_CROSS_SHRINK = 0.999  # keeps the sills legal after rounding, and cokriging regular
+_CONSTANT_DEVIATION = 1e-9  # of a constant value: none to speak of, but kriging needs a sill
+_NEAR_SILL = 0.95  # of the sill; where a model has come this far, correlation has ended
+_SHOWN_RANGES = 2  # a sample variogram that shows a short range goes this many times as far
+_INTERVAL_OPTIONS = f"{option('cutoff')}, {option('width')} and {option('bounds')}"
 
 
 @dataclass(frozen=True)
 class Coregionalisation:
-    """Models that are legal together, and the sample variograms they were fitted to."""
+    """Models that are legal together, and the sample variograms that go with them."""
 
     models: dict[Pair, Model]
     samples: dict[Pair, SampleVariogram]
@@ -48,167 +64,231 @@ def automatic_models(
 ) -> Coregionalisation:
     """Fit all direct and cross variograms; with the terms of `structure`, or the best found."""
     options = replace(options, covariogram=False, width=options.width or None, zero_distance=2)
+    if structure is not None:
+        samples = _samples(data, options, runner)
+        return Coregionalisation(fit_together(samples, names, structure), samples)
+    if all(residuals.varies for residuals in data):
+        return _of_varying(data, names, options, runner)
+    return _with_constants(data, names, options, runner)
+
+
+def fit_together(
+    samples: Mapping[Pair, SampleVariogram],
+    names: Sequence[str],
+    structure: Model | None = None,
+    families: Sequence[Family] = FAMILIES,
+) -> dict[Pair, Model]:
+    """The least squares fit to sample variograms, unless one of them cannot be fitted."""
+    for k, name in enumerate(names):
+        if obstacle := _obstacle(samples[k, k]):
+            raise _no_model(name, obstacle)
+    return least_misfit(samples, len(names), structure, families)
+
+
+def _no_model(name: str, cause: str) -> NotAllowedError:
+    return NotAllowedError(f"auto: no model can be found for {name}, as {cause}, or give a model")
+
+
+def _obstacle(sample: SampleVariogram) -> str:
+    """Why a sample variogram cannot be fitted, and the remedy."""
+    if (rows := int((sample.distances > 0).sum())) < _FEWEST_ROWS:
+        remedy = "use narrower intervals" if rows else "raise the cutoff"
+        if rows and sample.distances.min() > sample.cutoff / 2:
+            remedy = "raise the cutoff"
+        return f"too few distance intervals hold pairs ({rows}); {remedy}"
+    if not sample.values.any():
+        return "its values do not vary within the cutoff; raise that"
+    return ""
+
+
+def _samples(
+    data: Sequence[Residuals], options: SampleOptions, runner: Runner
+) -> dict[Pair, SampleVariogram]:
     cutoff = options.reach(max(residuals.diagonal for residuals in data))[0]
     options = replace(options, cutoff=cutoff)
     samples = {}
     for a, b in combinations_with_replacement(range(len(data)), 2):
         first, second = (data[a], None) if a == b else _cross_ends(data[a], data[b])
         samples[a, b] = sample_variogram(first, second, options, runner)
-    return Coregionalisation(fit_together(samples, names, structure), samples)
+    return samples
+
+
+def _at_shared_sites(first: Residuals, second: Residuals) -> tuple[Residuals, Residuals] | None:
+    """The two variables at the sites that they share, if those are enough."""
+    numbers = site_numbers(np.concatenate([first.coordinates, second.coordinates]))[len(first) :]
+    shared = np.flatnonzero(numbers < len(first))
+    if len(shared) < min(_FEWEST_SHARED, len(first), len(second)):
+        return None
+    return first.subset(numbers[shared]), second.subset(shared)
 
 
 def _cross_ends(first: Residuals, second: Residuals) -> tuple[Residuals, Residuals]:
     """The two variables at the sites they share; with too few, at all sites (the pseudo kind)."""
-    numbers = site_numbers(np.concatenate([first.coordinates, second.coordinates]))[len(first) :]
-    shared = np.flatnonzero(numbers < len(first))
-    if len(shared) >= min(_FEWEST_SHARED, len(first), len(second)):
-        a, b = (
-            replace(
-                r,
-                coordinates=r.coordinates[rows],
-                values=r.values[rows],
-                functions=r.functions[rows],
-            )
-            for r, rows in ((first, numbers[shared]), (second, shared))
-        )
-        return a, b
+    if shared := _at_shared_sites(first, second):
+        return shared
     # Equal variances leave the product as it is, and keep the larger one's noise from drowning it.
     balance = np.sqrt((second.values.std() or 1) / (first.values.std() or 1))
-    return replace(first, values=first.values * balance), replace(
-        second, values=second.values / balance
+    return (
+        replace(first, values=first.values * balance),
+        replace(second, values=second.values / balance),
     )
 
 
-def fit_together(
-    samples: Mapping[Pair, SampleVariogram], names: Sequence[str], structure: Model | None = None
-) -> dict[Pair, Model]:
-    """Least squares with weights N/h², with the sills of each term positive semidefinite."""
+def _site_count(data: Residuals, name: str) -> int:
+    """The number of sites, unless they are too few for any variogram."""
+    count = len(np.unique(site_numbers(data.coordinates)))
+    if count and not data.diagonal:
+        site = location_text(data.coordinates[0], data.axes)
+        raise _no_model(name, f"it is observed at one site only, {site}; check the coordinates")
+    if count < _FEWEST_SITES:
+        raise _no_model(name, f"it is observed at {count} sites only; add data")
+    return count
+
+
+def _with_constants(
+    data: Sequence[Residuals], names: Sequence[str], options: SampleOptions, runner: Runner
+) -> Coregionalisation:
+    """A variable that does not vary gets a tiny nugget, and no correlation with the others."""
+    varying = [k for k, residuals in enumerate(data) if residuals.varies]
+    constant = [k for k in range(len(data)) if k not in varying]
+    for k in constant:
+        _site_count(data[k], names[k])
+    found = Coregionalisation({}, {})
+    if varying:
+        found = _of_varying([data[k] for k in varying], [names[k] for k in varying], options, runner)
+    models = {(varying[a], varying[b]): model for (a, b), model in found.models.items()}
+    terms = found.models[0, 0].terms if varying else ()
+    if not any(term.shape == "Nug" for term in terms):
+        models = {pair: Model((Term(0, "Nug"),)) + model for pair, model in models.items()}
+        terms = (Term(0, "Nug"), *terms)
+    samples = _samples(data, options, runner)
+    models = {pair: models.get(pair, 0 * Model(terms)) for pair in samples}
+    warnings = list(found.warnings)
+    for k in constant:
+        nugget = rounded((_CONSTANT_DEVIATION * (data[k].magnitude or 1)) ** 2)
+        models[k, k] = Model(terms).with_sills([nugget] + [0] * (len(terms) - 1))
+        about = " about their trend" if data[k].functions.shape[1] > 1 else ""
+        warnings.append(
+            f"auto: the values of {names[k]} do not vary{about}, so every model predicts the "
+            "same, and the variances mean nothing; if that is unexpected, check the column"
+        )
+    return Coregionalisation(models, samples, tuple(warnings))
+
+
+def _of_varying(
+    data: Sequence[Residuals], names: Sequence[str], options: SampleOptions, runner: Runner
+) -> Coregionalisation:
+    counts = [_site_count(residuals, name) for residuals, name in zip(data, names, strict=True)]
+    curved = any(r.longlat and r.diagonal > EARTH_RADIUS for r in data)
+    families = _SPHERE_FAMILIES if curved else FAMILIES
+    samples = _samples(data, options, runner)
+    selects_pairs = options.direction.restricts or any(r.basis_limit is not None for r in data)
+    if selects_pairs or options.cressie:  # the model is not meant to suit all the data
+        return Coregionalisation(fit_together(samples, names, families=families), samples)
+    usual = SampleOptions(zero_distance=2, direction=options.direction)
+    verdicts = [Verdict(residuals, smooth=not curved) for residuals in data]
+    unfit = [k for k in range(len(data)) if _obstacle(samples[k, k])]
+    if unfit and options == usual:
+        fewest = int(np.argmin(counts))
+        if counts[fewest] < _FEW_SITES_FOR_TRIAL:
+            cause = f"it is observed at {counts[fewest]} sites only; add data"
+            raise _no_model(names[fewest], cause)
+        models = {}
+        beaten = unfit
+    else:
+        models = fit_together(samples, names, families=families)
+        beaten = [k for k, verdict in enumerate(verdicts) if verdict.rejects(models[k, k])]
+    if len(data) > 1 and not unfit:  # a shared term is a compromise, which is no fault of the fit
+        alone = {k: least_misfit({(0, 0): samples[k, k]}, 1, None, families) for k in beaten}
+        beaten = [k for k in beaten if verdicts[k].rejects(alone[k][0, 0])]
+    warnings = []
+    if beaten and options == usual:
+        direct = _direct_models(verdicts, beaten)
+        samples = _showing_range(direct[0], samples, data, options, runner)
+        models = _correlated(direct, _correlations(direct, data, samples))
+    elif beaten:
+        warnings.append(
+            f"auto: the model of {', '.join(names[k] for k in beaten)} fits these distance "
+            f"intervals, but predicts the data badly; leave out {_INTERVAL_OPTIONS}"
+        )
     for k, name in enumerate(names):
-        sample = samples[k, k]
-        if (sample.distances > 0).sum() < _FEWEST_ROWS or not sample.values.any():
-            cause = (
-                "its values do not vary"
-                if len(sample) >= _FEWEST_ROWS
-                else "too few distance intervals hold pairs"
-            )
-            raise NotAllowedError(
-                f"auto: no model can be found for {name}, as {cause}; raise the cutoff, or "
-                "give a model"
-            )
-    target = _Target(samples, len(names))
-    terms = _best_terms(target) if structure is None else structure.terms
-    sills = target.fit(terms)[1]
-    direct = np.einsum("kaa->ka", sills)
-    if structure is None and (terms[1].shape == "Gau" or terms[1].kappa >= 1):
-        direct[0] = np.maximum(direct[0], _SMOOTH_NUGGET * direct[1])
-    present = direct > 1e-9
-    sills *= present[:, :, None] * present[:, None, :] * np.outer(target.scales, target.scales)
-    kept = np.flatnonzero(present.any(axis=1) | (structure is not None))
-    shape = (
-        Model(tuple(replace(terms[k], range=_rounded(terms[k].range)) for k in kept))
-        if structure is None
-        else structure
-    )
-    return {
-        (a, b): shape.with_sills(
-            _rounded(s * (1 if a == b else _CROSS_SHRINK)) for s in sills[kept, a, b]
-        )
-        for a, b in samples
-    }
+        warnings += _doubts(name, counts[k], verdicts[k], models[k, k])
+    return Coregionalisation(models, samples, tuple(warnings))
 
 
-def _rounded(value: float) -> float:
-    """To the digits that are printed, so that the pasted model gives the same results."""
-    return float(f"{value:g}") + 0.0
+def _doubts(name: str, site_count: int, verdict: Verdict, model: Model) -> list[str]:
+    if site_count < _FEW_SITES:
+        return [
+            f"auto: the {site_count} sites of {name} are too few to fix a model, so the variances "
+            "may be far off; add data, or give a model from a like survey"
+        ]
+    if verdict.finds_no_structure(model):
+        return [
+            f"auto: {name} shows no spatial correlation at these distances: its model does no "
+            "better than a pure nugget, with which every prediction is the mean or the trend; "
+            "look for outliers, try a transform, or sample more densely"
+        ]
+    return []
 
 
-def _best_terms(target: _Target) -> tuple[Term, ...]:
-    from scipy.optimize import minimize_scalar
-
-    def terms(family: tuple[str, float], log_range: float) -> tuple[Term, ...]:
-        return Term(1, "Nug"), Term(1, family[0], float(np.exp(log_range)), family[1])
-
-    def best_of(family: tuple[str, float]) -> tuple[float, tuple[Term, ...]]:
-        grid = np.linspace(np.log(target.shortest / 2), np.log(target.longest * 4), 25)
-        bounds = [target.fit(terms(family, x), constrained=False)[0] for x in grid]
-        lowest = np.inf
-        best = 0
-        for k in np.argsort(bounds):  # the free fit is quick, and no worse than the legal one
-            if bounds[k] < lowest and (misfit := target.fit(terms(family, grid[k]))[0]) < lowest:
-                lowest = misfit
-                best = int(k)
-        around = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
-        refined = minimize_scalar(
-            lambda x: target.fit(terms(family, x))[0],
-            bounds=around,
-            method="bounded",
-            options={"xatol": 1e-4},
-        )
-        return min(lowest, refined.fun), terms(
-            family, refined.x if refined.fun < lowest else grid[best]
-        )
-
-    return min(map(best_of, FAMILIES), key=lambda misfit: round(misfit[0], 12))[1]
+def _direct_models(verdicts: Sequence[Verdict], beaten: Sequence[int]) -> list[Model]:
+    """For each variable a nugget and one term, whose shape and range they all share."""
+    if len(verdicts) == 1:
+        return [verdicts[0].rival]
+    terms = [verdicts[k].rival.terms[-1] for k in beaten]
+    choices = [[v.trial.best(term, fixed_range=True) for v in verdicts] for term in terms]
+    best = max(choices, key=lambda choice: sum(score for score, _ in choice))
+    return [model for _, model in best]
 
 
-class _Target:
-    """Sample variograms in units of each variable's spread, and the sills that fit them best."""
-
-    def __init__(self, samples: Mapping[Pair, SampleVariogram], count: int) -> None:
-        self.samples = samples
-        self.count = count
-        direct = [samples[k, k] for k in range(count)]
-        self.scales = np.sqrt([np.average(s.values, weights=s.counts) for s in direct])
-        lags = np.concatenate([s.distances[s.distances > 0] for s in direct])
-        self.shortest = lags.min()
-        self.longest = lags.max()
-
-    def fit(self, terms: Sequence[Term], constrained: bool = True) -> tuple[float, Array]:
-        """The weighted mean square of the misfit, and the sills as (terms, m, m)."""
-        shape = (self.count, self.count, len(terms))
-        normal = np.zeros((*shape, len(terms)))
-        right = np.zeros(shape)
-        constant = 0.0
-        for (a, b), sample in self.samples.items():
-            rows = sample.distances > 0
-            if not rows.any():
-                continue
-            h = sample.distances[rows]
-            weights = sample.counts[rows] / sample.distances[rows] ** 2
-            weights /= weights.sum()
-            columns = [sample.expected(Model((replace(term, sill=1),)), h) for term in terms]
-            table = np.column_stack(
-                [*columns, sample.values[rows] / (self.scales[a] * self.scales[b])]
-            )
-            if sample.kind.startswith("pseudo"):  # it is the cross variogram plus a constant
-                table -= weights @ table
-            products = table.T @ (table * weights[:, None])
-            normal[a, b] = normal[b, a] = products[:-1, :-1]
-            right[a, b] = right[b, a] = products[:-1, -1]
-            constant += products[-1, -1] * (1 if a == b else 2)
-        sills = np.einsum("abkl,abl->kab", np.linalg.pinv(normal, rcond=1e-10), right)
-        if constrained and np.linalg.eigvalsh(sills).min() < 0:
-            sills = _legal_optimum(normal, right, sills)
-        misfit = np.einsum("kab,abkl,lab", sills, normal, sills) - 2 * np.einsum(
-            "kab,abk", sills, right
-        )
-        return float(constant + misfit), sills
+def _showing_range(
+    model: Model,
+    samples: dict[Pair, SampleVariogram],
+    data: Sequence[Residuals],
+    options: SampleOptions,
+    runner: Runner,
+) -> dict[Pair, SampleVariogram]:
+    """The sample variograms, with shorter intervals if the model rises within the first ones."""
+    term = model.terms[-1]
+    distances = term.range * np.linspace(1, 10, 10)
+    reach = distances[np.argmax(term.unit_at(distances) >= _NEAR_SILL)]
+    cutoff = float(f"{_SHOWN_RANGES * reach:.2g}")
+    if cutoff > samples[0, 0].cutoff / 2:
+        return samples
+    closer = _samples(data, replace(options, cutoff=cutoff), runner)
+    return samples if any(_obstacle(closer[k, k]) for k in range(len(data))) else closer
 
 
-def _semidefinite(matrices: Array) -> Array:
-    values, vectors = np.linalg.eigh(matrices)
-    return (vectors * np.maximum(values, 0)[:, None]) @ vectors.transpose(0, 2, 1)
+def _correlations(
+    direct: Sequence[Model], data: Sequence[Residuals], samples: Mapping[Pair, SampleVariogram]
+) -> Array:
+    """Of the errors of kriging at shared sites; without those, of a fit to the tables."""
+    matrix = np.eye(len(data))
+    for a, b in combinations(range(len(data)), 2):
+        shared = _at_shared_sites(data[a], data[b])
+        if shared and shared[0].varies and shared[1].varies and shared[0].diagonal:
+            first = Trial(shared[0]).z_scores(direct[a])
+            second = Trial(shared[1]).z_scores(direct[b])
+            sills = [first @ first, first @ second, second @ second]
+        elif not (_obstacle(samples[a, a]) or _obstacle(samples[b, b])):
+            tables = {(0, 0): samples[a, a], (0, 1): samples[a, b], (1, 1): samples[b, b]}
+            fitted = least_misfit(tables, 2, direct[0])
+            sills = [fitted[pair].terms[-1].sill for pair in tables]
+        else:
+            continue
+        if sills[0] and sills[2]:
+            matrix[a, b] = matrix[b, a] = sills[1] / np.sqrt(sills[0] * sills[2])
+    matrix = semidefinite(matrix[None])[0]
+    scales = np.sqrt(matrix.diagonal())
+    return matrix / np.outer(scales, scales)
 
 
-def _legal_optimum(normal: Array, right: Array, sills: Array) -> Array:
-    """Each term in turn steps down the gradient and is projected back (Goulard and Voltz 1992)."""
-    sills = _semidefinite(sills) if abs(sills).max() < 1e3 else np.zeros_like(sills)
-    steps = 1 / np.maximum(np.einsum("abkk->kab", normal).max(axis=(1, 2)), 1e-300)
-    for _ in range(300):
-        before = sills.copy()
-        for k, step in enumerate(steps):
-            slope = np.einsum("abl,lab->ab", normal[:, :, k], sills) - right[:, :, k]
-            sills[k] = _semidefinite((sills[k] - step * slope)[None])[0]
-        if abs(sills - before).max() < 1e-7:
-            break
-    return sills
+def _correlated(direct: Sequence[Model], correlations: Array) -> dict[Pair, Model]:
+    """The direct and cross models, to the digits that are printed."""
+    shape = Model(tuple(replace(term, range=rounded(term.range)) for term in direct[0].terms))
+    deviations = np.sqrt([[term.sill for term in model.terms] for model in direct])
+    models = {}
+    for a, b in combinations_with_replacement(range(len(direct)), 2):
+        factor = 1 if a == b else CROSS_SHRINK * correlations[a, b]
+        models[a, b] = shape.with_sills(map(rounded, factor * deviations[a] * deviations[b]))
+    return models
