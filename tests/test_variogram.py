@@ -109,9 +109,14 @@ def test_auto_gives_a_legal_coregionalisation(folder, every):
     assert not results.warnings
 
 
-def test_auto_refuses_constant_values():
-    with pytest.raises(gs.GstatError, match="do not vary"):
-        gs.fit(gs.sample_variogram(gs.Observations(POINTS, np.ones(len(POINTS)))))
+@pytest.mark.parametrize("value", [0, 0.1, -3e7])
+def test_auto_gives_a_constant_map_of_constant_values(value):
+    data = gs.Observations(POINTS[:60], np.full(60, value))
+    found = gs.fit(gs.sample_variogram(data))
+    assert "do not vary" in found.warning
+    kriged = gs.krige(data, found.model, POINTS[60:70])
+    assert_allclose(kriged.predictions, value, rtol=1e-12)
+    assert_allclose(np.sqrt(kriged.variances), 0, atol=1e-8 * (abs(value) or 1))
 
 
 def test_the_cloud_lists_each_pair():

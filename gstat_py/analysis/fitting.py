@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import combinations, combinations_with_replacement
+from math import comb
 
 from gstat_py.analysis.options import Options
 from gstat_py.analysis.plan import Pair
 from gstat_py.analysis.study import Study
 from gstat_py.messages import option
+from gstat_py.models.coregionalisation import Models, illegal_sills
 from gstat_py.models.model import Model
 from gstat_py.variogram.fit import Fit, Weights, fit_model
 from gstat_py.variogram.reml import fit_reml
@@ -64,3 +67,23 @@ def fit_pair(study: Study, pair: Pair, sample: SampleVariogram) -> Fit:
     if study.options.fit == REML:
         return fit_to_data(study, pair)
     return fit_to_sample(sample, study.problem.models[pair], study.options)
+
+
+def joint_warnings(models: Models, names: Sequence[str]) -> list[str]:
+    """About fits that were made one by one, and that are each free of warnings."""
+    numbers = [k for k in range(len(names)) if (k, k) in models]
+    groups = [list(two) for two in combinations(numbers, 2) if two in models]
+    if len(numbers) > 2 and len(groups) == comb(len(numbers), 2):
+        groups.append(numbers)
+    for group in groups:
+        own = {
+            (i, j): models[group[i], group[j]]
+            for i, j in combinations_with_replacement(range(len(group)), 2)
+        }
+        if reason := illegal_sills(own, len(group)):
+            return [
+                f"the fitted sills of {' and '.join(names[k] for k in group)} are illegal "
+                f"together, so cokriging will refuse them: {reason}; lower the cross sills, or "
+                "let `auto` fit all these variograms"
+            ]
+    return []

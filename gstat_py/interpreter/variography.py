@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
+from gstat_py.analysis.fitting import joint_warnings
 from gstat_py.analysis.plan import Pair
 from gstat_py.analysis.results import Results
 from gstat_py.analysis.variography import map_of
@@ -14,7 +15,7 @@ from gstat_py.interpreter.modelling import fit_of
 from gstat_py.interpreter.plan import opens_screen
 from gstat_py.interpreter.report.reporter import Debug
 from gstat_py.language.writer import variogram_command
-from gstat_py.variogram.table import SampleVariogram
+from gstat_py.variogram.fit import Fit
 
 
 def _pairs(context: Context) -> list[Pair]:
@@ -65,25 +66,30 @@ def model_variograms(context: Context, settled: Collection[Pair]) -> Results:
     covariogram = context.study.options.sample.covariogram
     if not (due := _destinations(context)):
         context.reporter.warn("there are no data and no variogram files, so nothing is computed")
+    sound_fits = {}
     for pair, name in due.items():
         sample = sample_files.sample_of(context, pair, covariogram)
         results.samples[context.names(pair)] = sample
         if name is not None:
             context.files.write(name, sample_files.sample_text(context, pair, sample))
         if settings.fit and pair in context.job.models and pair not in settled:
-            context = _fitted(context, pair, sample)
-            results.models[context.names(pair)] = context.job.models[pair]
+            fit = fit_of(context, pair, sample)
+            context = _with_fit(context, pair, fit)
+            results.models[context.names(pair)] = fit.model
+            if not fit.warning:
+                sound_fits[pair] = fit.model
         if settings.plot_file is not None and not in_place_of_screen:
             file = name or sample_files.file_of(context.job, pair)
             with located(context.job.places.get("terminal")):
                 script = sample_files.sample_script(context, pair, sample, file)
                 context.files.write(settings.plot_file, script)
+    for warning in joint_warnings(sound_fits, context.job.names):
+        context.reporter.warn(warning)
     return results
 
 
-def _fitted(context: Context, pair: Pair, sample: SampleVariogram) -> Context:
+def _with_fit(context: Context, pair: Pair, fit: Fit) -> Context:
     start = context.job.models[pair]
-    fit = fit_of(context, pair, sample)
     job = context.job.with_variogram(pair, model=fit.model)
     reporter = context.reporter
     if fit.warning:

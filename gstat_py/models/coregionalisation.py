@@ -40,12 +40,26 @@ def check_coregionalisation(models: Models, names: Sequence[str], enforce: bool)
     ]
 
 
-def _why_illegal(models: Models, count: int) -> str:
+def illegal_sills(models: Models, count: int) -> str:
+    """Why no variables can have these sills together. Terms that differ are no fault as such."""
+    if _share_terms(models):
+        return _why_illegal(models, count)
+    for a, b in combinations(range(count), 2):
+        if _exceeds_direct(*(model_between(models, i, j) for i, j in ((a, a), (b, b), (a, b)))):
+            return "a cross variogram exceeds the root of the product of its two variograms"
+    return ""
+
+
+def _share_terms(models: Models) -> bool:
     structures = {
         tuple((t.shape, t.range, t.kappa, t.anisotropy) for t in model.terms)
         for model in models.values()
     }
-    if len(structures) > 1:
+    return len(structures) == 1
+
+
+def _why_illegal(models: Models, count: int) -> str:
+    if not _share_terms(models):
         return "all models must list the same terms in the same order, with equal ranges"
     for k, term in enumerate(models[0, 0].terms):
         sills = np.zeros((count, count))

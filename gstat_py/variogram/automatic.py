@@ -155,7 +155,9 @@ def _with_constants(
         _site_count(data[k], names[k])
     found = Coregionalisation({}, {})
     if varying:
-        found = _of_varying([data[k] for k in varying], [names[k] for k in varying], options, runner)
+        found = _of_varying(
+            [data[k] for k in varying], [names[k] for k in varying], options, runner
+        )
     models = {(varying[a], varying[b]): model for (a, b), model in found.models.items()}
     terms = found.models[0, 0].terms if varying else ()
     if not any(term.shape == "Nug" for term in terms):

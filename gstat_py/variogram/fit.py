@@ -14,17 +14,18 @@ import numpy as np
 
 from gstat_py.arrays import Array
 from gstat_py.messages import option
-from gstat_py.models.model import Model
+from gstat_py.models.model import Model, Term
 from gstat_py.variogram.table import SampleVariogram
 
 Weights: TypeAlias = Literal["pairs", "pairs/model", "none", "pairs/distance"]
 SINGULAR = "error during variogram fit: singular model"
 _FARTHEST = 1e3  # a range beyond this many times the longest lag has run off
+_NEGLIGIBLE = 1e-5  # of the other sills; a search that ends at 0 may miss it by this much
 
 
 @dataclass(frozen=True)
 class Fit:
-    """A fitted model. If `warning` is not empty, it says why the model is not the optimum."""
+    """A fitted model. If `warning` is not empty, it says why not to trust the model."""
 
     model: Model
     warning: str = ""
@@ -38,6 +39,37 @@ def no_convergence(iterations: int) -> str:
         f"no convergence within {iterations} iterations; raise {option('iterations')}, or start "
         "from better values"
     )
+
+
+def negative_terms(model: Model) -> list[Term]:
+    """The terms whose sills are free and below 0. Those without a sill have other units."""
+    total = sum(abs(term.sill) for term in model.terms if term.bounded)
+    return [
+        term
+        for term in model.terms
+        if not term.fixed_sill and term.sill < (-_NEGLIGIBLE * total if term.bounded else 0)
+    ]
+
+
+def with_cautions(fit: Fit, kind: str) -> Fit:
+    """The fit to a sample variogram of this kind, with a warning if kriging should not use it."""
+    if np.isnan(fit.objective):  # nothing was fitted
+        return fit
+    if kind.startswith("pseudo"):
+        caution = (
+            "this is a fit to a pseudo cross variogram, as the variables have different sites; "
+            "it mixes their units, and its sills do not suit cokriging; keep only the sites that "
+            "they share, or use `auto`"
+        )
+    elif "cross" not in kind and (negative := negative_terms(fit.model)):
+        caution = (
+            f"the fitted sill is negative in {' and '.join(term.text() for term in negative)}, so "
+            "kriging may give negative variances; drop the term, fix its sill with @, or try "
+            "another shape"
+        )
+    else:
+        return fit
+    return replace(fit, warning=f"{fit.warning}. Also, {caution}" if fit.warning else caution)
 
 
 def fit_model(
@@ -72,14 +104,15 @@ def fit_model(
                 "no convergence: the range grows without bound, as the sample variogram reaches no "
                 "sill; raise the cutoff, remove a trend, or use Lin or Pow"
             )
-            return Fit(fitted, warning, objective, steps)
+            return with_cautions(Fit(fitted, warning, objective, steps), sample.kind)
         if converged and search.is_singular(ranges):
             return Fit(
                 model,
                 f"{SINGULAR}: these distances cannot tell its parameters apart; drop a term or "
                 "fix one with @",
             )
-    return Fit(fitted, "" if converged else no_convergence(iterations), objective, steps)
+    warning = "" if converged else no_convergence(iterations)
+    return with_cautions(Fit(fitted, warning, objective, steps), sample.kind)
 
 
 class _Search:

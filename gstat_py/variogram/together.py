@@ -22,7 +22,7 @@ FAMILIES: tuple[Family, ...] = (
 CROSS_SHRINK = 0.999  # keeps the sills legal after rounding, and cokriging regular
 _SMOOTH_NUGGET = 1e-3  # of the sill; keeps the kriging systems of smooth models well conditioned
 _RUNAWAY_SILL = 4  # times the mean estimate; the sample variogram stays far below such a sill
-_RUNAWAY_NUGGET = 1e-2  # of the lowest estimate, where that share of the sill would exceed it
+_RUNAWAY_NUGGET = 0.1  # of the lowest estimate, where that share of the sill would exceed it
 LEAST_NUGGET = 1e-7  # of the sill; with less, those systems lose too many digits
 
 
@@ -41,6 +41,7 @@ def least_misfit(
         direct[0] = np.maximum(direct[0], _least_nuggets(direct[1], target.lowest))
     present = direct > 1e-9
     sills *= present[:, :, None] * present[:, None, :] * np.outer(target.scales, target.scales)
+    sills *= np.array([target.unit_term(term).sill for term in terms])[:, None, None]
     kept = np.flatnonzero(present.any(axis=1) | (structure is not None))
     shape = (
         Model(tuple(replace(terms[k], range=rounded(terms[k].range)) for k in kept))
@@ -109,6 +110,11 @@ class _Target:
         self.shortest = lags.min()
         self.longest = lags.max()
 
+    def unit_term(self, term: Term) -> Term:
+        """The term with a sill of 1. One that has no sill reaches 1 at the longest lag."""
+        height = 1.0 if term.bounded else abs(float(term.unit_at(np.array(self.longest))))
+        return replace(term, sill=1 / (height or 1))
+
     def fit(self, terms: Sequence[Term], constrained: bool = True) -> tuple[float, Array]:
         """The weighted mean square of the misfit, and the sills as (terms, m, m)."""
         shape = (self.count, self.count, len(terms))
@@ -122,7 +128,7 @@ class _Target:
             h = sample.distances[rows]
             weights = sample.counts[rows] / sample.distances[rows] ** 2
             weights /= weights.sum()
-            columns = [sample.expected(Model((replace(term, sill=1),)), h) for term in terms]
+            columns = [sample.expected(Model((self.unit_term(term),)), h) for term in terms]
             table = np.column_stack(
                 [*columns, sample.values[rows] / (self.scales[a] * self.scales[b])]
             )

@@ -68,8 +68,7 @@ class Trial:
     def __init__(self, data: Residuals) -> None:
         sites = _shuffled_sites(data)
         groups = _groups(sites)
-        self._size = groups.shape[1]
-        self._pairs = np.triu_indices(self._size, 1)
+        self._pairs = np.tril_indices(groups.shape[1], -1)
         first, second = (sites.coordinates[groups[:, end]] for end in self._pairs)
         self._longlat = data.longlat
         self.extent = data.diagonal
@@ -77,48 +76,42 @@ class Trial:
             _distances(first, second, data.longlat), self.extent / _DISTANCE_STEPS
         )
         self._unit = float(data.values.std()) or 1.0
-        values = sites.values[groups] / self._unit
-        self._increments = values[:, 1:] - values[:, :1]  # they do not depend on the mean
+        self._values = (sites.values[groups] - data.values.mean()) / self._unit
         self.spacing = float(np.median(self._lags.min(axis=1)))
 
-    def _errors(self, semivariances: Array) -> tuple[Array, Array]:
-        """The z-scores and the log variances of kriging, for these values of γ at the lags."""
-        size = self._size
-        gamma = np.zeros((len(semivariances), size, size))
-        gamma[:, self._pairs[0], self._pairs[1]] = semivariances
-        gamma[:, self._pairs[1], self._pairs[0]] = semivariances
-        bordered = np.empty_like(gamma)
-        bordered[:, :-1, :-1] = gamma[:, 1:, :1] + gamma[:, :1, 1:] - gamma[:, 1:, 1:]
-        bordered[:, -1, :-1] = bordered[:, :-1, -1] = self._increments
+    def _errors(self, model: Model) -> tuple[Array, Array]:
+        """The z-scores and the log variances of kriging about the mean of the data."""
+        size = self._values.shape[1]
+        semivariances = sum(term.sill * term.unit_at(self._lags) for term in model.terms)
+        bordered = np.full((len(self._lags), size + 1, size + 1), model.sill / self._unit**2)
+        later, earlier = self._pairs  # the factorisation reads the lower triangle only
+        bordered[:, later, earlier] -= semivariances / self._unit**2
+        bordered[:, -1, :-1] = self._values
         bordered[:, -1, -1] = _CORNER
         lower = np.linalg.cholesky(bordered)
         z_scores = lower[:, -1, :-1]
         deviations = np.einsum("tkk->tk", lower)[:, :-1]
         return (
-            np.concatenate([z_scores[0], z_scores[1:, -1]]),
-            2 * np.log(np.concatenate([deviations[0], deviations[1:, -1]])),
+            np.concatenate([z_scores[0, 1:], z_scores[1:, -1]]),
+            2 * np.log(np.concatenate([deviations[0, 1:], deviations[1:, -1]])),
         )
-
-    def _semivariances(self, model: Model) -> Array:
-        parts = [term.sill * term.unit_at(self._lags) for term in model.terms]
-        return np.sum(parts, axis=0) / self._unit**2
 
     def z_scores(self, model: Model) -> Array:
         """For each target, the error of kriging in standard deviations."""
-        return self._errors(self._semivariances(model))[0]
+        return self._errors(model)[0]
 
     def scores(self, model: Model) -> Array:
         """For each target, the log density but for a constant; −∞ if the model cannot krige."""
         try:
-            z_scores, log_variances = self._errors(self._semivariances(model))
+            z_scores, log_variances = self._errors(model)
         except np.linalg.LinAlgError:
-            return np.full(len(self._lags) + self._size - 2, -np.inf)
+            return np.array([-np.inf])
         return -0.5 * (z_scores**2 + log_variances)
 
     def scaled(self, model: Model) -> tuple[float, Model]:
         """The best total score of any multiple of a model, and that multiple."""
         try:
-            z_scores, log_variances = self._errors(self._semivariances(model))
+            z_scores, log_variances = self._errors(model)
         except np.linalg.LinAlgError:
             return -np.inf, model
         if not (factor := float(np.mean(z_scores**2))):

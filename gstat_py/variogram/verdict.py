@@ -17,7 +17,7 @@ _SMOOTHNESS_COST = 1.0  # for each step; a model that is too smooth errs more th
 _LEAST_GAIN = 5.0  # in all; more than three tuned parameters give by chance
 _NOTABLE_GAIN = 0.1  # for each target; about that of errors which are a tenth smaller
 _STANDARD_ERRORS = 3.0  # a notable gain counts if it is this sure, and so not from a few targets
-_GROSS_GAIN = 0.4  # for each target; this counts even if a few targets give it
+_GROSS_GAIN = 0.25  # for each target; this counts even if a few targets give it
 _SOME_STRUCTURE = 1.0  # in all, over a pure nugget; a model that gains less has found nothing
 _CLEAR_STRUCTURE = 3.0  # in all, over a pure nugget; noise rarely gives the rival as much
 
