@@ -44,6 +44,8 @@ def study_with_samples(context: Context, pairs: list[Pair], covariogram: bool) -
             kind = kinds[0] if pair[0] == pair[1] else kinds[1]
             with located(context.job.place_of_file(name)):
                 text = context.files.read_text(name)
+                if kind == "cross variogram" and f"#sample pseudo {kind}" in text:
+                    kind = f"pseudo {kind}"
                 samples[pair] = read_variogram(text, name, kind, options.direction)
     return replace(study, options=replace(study.options, sample=options), samples=samples)
 
