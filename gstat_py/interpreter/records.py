@@ -228,4 +228,4 @@ def _transform(data: DataCommand) -> Transform:
     if data.scores_file is not None:
         chosen.append(NormalScores())
     with located(data.place()):
-        return chosen_transform(chosen, data.boxcox, data.shift)
+        return chosen_transform(chosen, data.boxcox, data.shift, data.lowest, data.highest)

@@ -283,6 +283,10 @@ class DataCommand:
         "boxcox", REAL_OR_AUTO, None, "the Box-Cox transform with this power; `auto` needs `reml`"
     )
     shift: float | None = _option("shift", REAL, None, "add this before `log` or `boxcox`")
+    lowest: float | None = _option(
+        "lowest", REAL, None, "the least value that comes back from `log` or `boxcox`"
+    )
+    highest: float | None = _option("highest", REAL, None, "the greatest value that comes back")
     threshold: float | None = _option("I", REAL, None, "1 where the value is at most this, else 0")
     category: str | None = _option(
         "Cat|egory", STRING, None, "1 where the field is this text, else 0"
