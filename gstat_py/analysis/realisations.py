@@ -77,9 +77,7 @@ def summarise(results: Results, quantity: Quantity) -> Array:
     assert study.locations is not None
     locations = study.locations
     held = results.realisations[quantity.variable]
-    values = held.reshape(len(held), -1)
-    if locations.geometry is not None:
-        values = values[:, locations.cells]
+    values = locations.of(held)
     back = WayBack(study, quantity.variable)(values.T.astype(float)).T
     if quantity.kind == "realisation":
         return locations.shaped(back[np.array(_numbers(quantity, len(held)))])

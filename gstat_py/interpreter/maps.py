@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import cast
 
-from gstat_py.analysis.quantities import IN_DATA_UNITS, Quantity, QuantityKind, error_covariance
+from gstat_py.analysis.quantities import IN_DATA_UNITS, Quantity, error_covariance
 from gstat_py.analysis.results import Results
 from gstat_py.analysis.run import Writers
 from gstat_py.arrays import Array
 from gstat_py.errors import located
 from gstat_py.formats.grids.catalogue import claim_grid, numbered_name, write_grid
 from gstat_py.interpreter.context import Context
-from gstat_py.language.job import Job, Summary
+from gstat_py.interpreter.summaries import quantity_of
+from gstat_py.language.job import Job
 from gstat_py.language.writer import summary_head
 
 _SERIES = ("simulation", "realisation")  # the kinds that have a map for each realisation
@@ -29,13 +29,6 @@ class NamedMap:
     command: str  # such as `quantiles(a, 0.9)`
 
 
-def summary_quantity(job: Job, summary: Summary) -> Quantity:
-    """What a command such as `means(a)` asks for; for `realisations(a)`, all of them."""
-    kind = cast(QuantityKind, summary.command.removesuffix("s"))
-    parameter = range(job.settings.realisations) if kind == "realisation" else summary.parameter
-    return Quantity(kind, (job.names[summary.variable],), parameter)
-
-
 def named_maps(job: Job) -> list[NamedMap]:
     """Those of all commands that name one."""
     names = job.names
@@ -48,7 +41,7 @@ def named_maps(job: Job) -> list[NamedMap]:
         maps.append(NamedMap(quantity, name, f"{quantity.kind}s({','.join(quantity.variables)})"))
     for summary in job.summaries:
         if summary.file is not None:
-            quantity = summary_quantity(job, summary)
+            quantity = quantity_of(summary, job)
             maps.append(NamedMap(quantity, summary.file, summary_head(job, summary)))
     return maps
 
