@@ -8,6 +8,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from gstat_py.arrays import Array
+from gstat_py.data.box import Box
+from gstat_py.data.locations import Locations
+from gstat_py.data.longitudes import central_meridian, unified_sites, wrapped
 from gstat_py.data.records import Axes
 from gstat_py.data.support import Support
 from gstat_py.data.variables import Variable, covariate_count
@@ -20,19 +23,31 @@ class Extent:
 
     low: Array
     span: Array
+    meridian: float | None = None  # with longlat: longitudes count within half a turn of this
 
     @classmethod
-    def around(cls, variables: Sequence[Variable], *locations: Array) -> Extent:
+    def around(
+        cls, variables: Sequence[Variable], *locations: Array, longlat: bool = False
+    ) -> Extent:
         """The box around all points. A variable without any counts as one at the origin."""
         points = [v.coordinates if len(v) else np.zeros((1, 3)) for v in variables]
         points += [some for some in locations if len(some)]
         points = points or [np.zeros((1, 3))]
+        meridian = None
+        if longlat:
+            observed = [variable.coordinates for variable in variables if len(variable)]
+            meridian = central_meridian(np.concatenate(observed or points)[:, 0])
+            points = [wrapped(some, meridian) for some in points]
         low = np.min([[axis.min() for axis in some.T] for some in points], axis=0)
         span = np.max([[axis.max() for axis in some.T] for some in points], axis=0) - low
-        return cls(np.where(span > 0, low, 0.0), np.where(span > 0, span, 1.0))
+        return cls(
+            low=np.where(span > 0, low, 0.0), span=np.where(span > 0, span, 1.0), meridian=meridian
+        )
 
     def scale(self, coordinates: Array) -> Array:
         """Coordinates as fractions of the box."""
+        if self.meridian is not None:
+            coordinates = wrapped(coordinates, self.meridian)
         return (coordinates - self.low) / self.span
 
 
@@ -59,6 +74,7 @@ class Problem:
     condition_limit: float | None = None
     ties: str = "oldest"  # or "gstat": which of equidistant points a neighbourhood keeps
     split: int = 4  # the points in a leaf of gstat's tree
+    first_box: Box | None = None  # of that tree, if the observations do not give it
     first_covariate: int = 0  # the column of the targets' covariates at which ours begin
 
     def only(self, number: int) -> Problem:
@@ -76,6 +92,23 @@ class Problem:
     def each(self) -> list[Problem]:
         """The problem of each variable by itself."""
         return [self.only(number) for number in range(len(self.variables))]
+
+    def simulated_at(self, locations: Locations) -> Problem:
+        """The problem of a simulation, in which gstat's tree starts around the locations."""
+        if self.ties != "gstat":
+            return self
+        if locations.geometry is not None:
+            return replace(self, first_box=Box.of_grid(locations.geometry))
+        return replace(self, first_box=Box.of_points(locations.coordinates()))
+
+    def with_unified_sites(self) -> Problem:
+        """With longlat, the problem in which all observations at a site have one longitude."""
+        if not self.longlat or not self.variables:
+            return self
+        points = unified_sites(np.concatenate([v.coordinates for v in self.variables]))
+        parts = np.split(points, np.cumsum([len(v) for v in self.variables])[:-1])
+        pairs = zip(self.variables, parts, strict=True)
+        return replace(self, variables=tuple(replace(v, coordinates=own) for v, own in pairs))
 
     @property
     def known_trend(self) -> bool:
