@@ -119,7 +119,8 @@ def _problem(data: ObservationsLike, settings: Settings) -> Problem:
     return Problem(
         variables=tuple(variables),
         axes=axes.pop(),
-        extent=Extent.around(variables),  # so that no prediction depends on the other targets
+        # Without the targets, so that no prediction depends on the others
+        extent=Extent.around(variables, longlat=several[0].longlat),
         longlat=several[0].longlat,
         condition_limit=settings.condition_limit,
         ties=settings.ties,

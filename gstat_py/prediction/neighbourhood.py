@@ -69,6 +69,10 @@ class Searcher:
             lowest = np.concatenate([[0.0], *reversed(levels)])
         self.ranks = Ranks(np.concatenate([ranks, np.zeros(LANES)]), lowest)
 
+    def change_ranks(self, points: Array, ranks: Array) -> None:
+        """Hide some points, by an infinite rank, or give them back those of `set_ranks`."""
+        self.ranks.of_points[points] = ranks
+
     def select(
         self, targets: Array, leave_out: bool = False, ranks: Array | None = None
     ) -> Selection:
