@@ -108,12 +108,14 @@ class Files:
                 return self.read_path(path)
         raise self.not_found(name)
 
-    def read_path(self, path: Path, size: int = -1) -> bytes:
-        """The content of a plain file, or its first bytes."""
+    def read_path(self, path: Path, size: int = -1, start: int = 0) -> bytes:
+        """The content of a plain file, or `size` bytes of it from `start`."""
         if str(path) in self._streams:
             return self._streams[str(path)]
         try:
             with path.open("rb") as file:
+                if start:
+                    file.seek(start)
                 content = file.read(size)
         except OSError as error:
             raise ReadError(f"{quoted(str(path))}: {_reason(error)}") from None

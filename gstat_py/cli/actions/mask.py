@@ -15,8 +15,8 @@ from gstat_py.data.geometry import Geometry
 from gstat_py.errors import ArgumentError, NotAllowedError, TooLargeError, quoted
 from gstat_py.formats.files import Files
 from gstat_py.formats.grids.catalogue import FORMATS, for_output, write_grid
-from gstat_py.formats.grids.gdal import parse_crs
 from gstat_py.formats.grids.grid import Grid
+from gstat_py.formats.grids.systems import parse_crs
 from gstat_py.interpreter.records import read_records
 from gstat_py.language.options import DataCommand
 from gstat_py.machine import require_memory

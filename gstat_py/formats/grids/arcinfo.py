@@ -4,22 +4,25 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Callable
 from itertools import chain
 from pathlib import Path
 
+from gstat_py.arrays import Array
 from gstat_py.data.geometry import Geometry
 from gstat_py.errors import NotAllowedError, quoted
 from gstat_py.formats.files import Files
-from gstat_py.formats.grids import cells
+from gstat_py.formats.grids import cells, systems
 from gstat_py.formats.grids.cells import Header
-from gstat_py.formats.grids.grid import Grid, GridFormat, Parts
+from gstat_py.formats.grids.grid import Grid, GridFormat, Parts, Raster, Window
 from gstat_py.formats.text import decode
 
 _ENTRY = re.compile(
-    r"\s*(ncols|nrows|cellsize|[xy]ll(?:corner|center)|nodata_value|byteorder|nbits|pixeltype)"
-    r"[ \t\xa0]+(\S+)",
+    r"\s*(ncols|nrows|cellsize|d[xy]|[xy]ll(?:corner|center)|nodata_value|byteorder|nbits"
+    r"|pixeltype)[ \t\xa0]+(\S+)",
     re.IGNORECASE,
 )
+OBLONG = "oblong"  # among the details of a grid whose header has dx and dy, as its copies then may
 
 
 def _read_header(text: str, name: str) -> tuple[Header, int] | None:
@@ -29,53 +32,74 @@ def _read_header(text: str, name: str) -> tuple[Header, int] | None:
     while entry := _ENTRY.match(text, end):
         entries[entry[1].lower()] = entry[2]
         end = entry.end()
-    complete = {key[:4] for key in entries} >= {"ncol", "nrow", "cell", "xllc", "yllc"}
-    return (Header(entries, name), end) if complete else None
+    placed = {key[:4] for key in entries} >= {"ncol", "nrow", "xllc", "yllc"}
+    sized = "cellsize" in entries or ("dx" in entries and "dy" in entries)
+    return (Header(entries, name), end) if placed and sized else None
 
 
 def _geometry(header: Header) -> Geometry:
     rows = header.count("nrows")
-    size = header.real("cellsize")
-    left, bottom = (
-        header.real(axis + "llcorner")
-        if axis + "llcorner" in header.entries
-        else header.real(axis + "llcenter") - size / 2
-        for axis in "xy"
-    )
-    return Geometry(rows, header.count("ncols"), left, bottom + rows * size, size, size).checked(
-        header.name
-    )
+    square = "cellsize" in header.entries
+    dx = header.real("cellsize" if square else "dx")
+    dy = header.real("cellsize" if square else "dy")
+    left = _border(header, "x", dx)
+    top = _border(header, "y", dy) + rows * dy
+    return Geometry(rows, header.count("ncols"), left, top, dx, dy).checked(header.name)
+
+
+def _border(header: Header, axis: str, size: float) -> float:
+    if axis + "llcorner" in header.entries:
+        return header.real(axis + "llcorner")
+    return header.real(axis + "llcenter") - size / 2
 
 
 def _code(header: Header) -> float | None:
-    if header.text("nodata_value", "").lower().lstrip("+-") in ("na", "nan"):
-        return None
-    return header.real("nodata_value", cells.DEFAULT_CODE)
+    return header.code("nodata_value", cells.DEFAULT_CODE)
 
 
-def _projection(path: Path) -> str | None:
-    """The text of a .prj file beside the grid."""
-    return cells.head_text(cells.beside(path.with_suffix(""), ".prj")).strip() or None
-
-
-def parse_ascii(text: str, name: str, crs: str | None = None) -> Grid | None:
-    """The grid, if the text is an ascii grid."""
-    if (parsed := _read_header(text, name)) is None:
-        return None
-    header, end = parsed
+def _ascii_raster(header: Header, read_text: Callable[[], str], crs: str | None) -> Raster:
     geometry = _geometry(header)
     code = _code(header)
-    numbers = cells.parse_cells(text[end:], name, first_line=text.count("\n", 0, end) + 1)
-    return Grid(cells.as_values(numbers, geometry, code, name), geometry, ASCII.name, code, crs)
+
+    def load(window: Window) -> Array:
+        text = read_text()
+        _, end = _read_header(text, header.name) or (header, 0)
+        numbers = cells.parse_cells(
+            text[end:],
+            header.name,
+            first_line=text.count("\n", 0, end) + 1,
+            missing=header.text("nodata_value", ""),
+        )
+        numbers = cells.in_rows(numbers, geometry, header.name)
+        return cells.as_values(window.of(numbers), code, header.name)
+
+    return Raster(
+        geometry=geometry,
+        format=ASCII.name,
+        load=load,
+        missing_code=code,
+        crs=crs,
+        details={} if "cellsize" in header.entries else {OBLONG: ASCII.name},
+    )
 
 
-def _find_ascii(path: Path, files: Files) -> Grid | None:
-    if path.suffix.lower() == ".hdr" or _read_header(cells.head_text(path), "") is None:
+def parse_ascii(text: str, name: str) -> Raster | None:
+    """The grid, if the text is an ascii grid."""
+    parsed = _read_header(text, name)
+    return None if parsed is None else _ascii_raster(parsed[0], lambda: text, None)
+
+
+def find_ascii(path: Path, files: Files) -> Raster | None:
+    """The grid, if this file is an ascii grid."""
+    parsed = _read_header(cells.head_text(path), str(path))
+    if path.suffix.lower() == ".hdr" or parsed is None:
         return None
-    return parse_ascii(decode(files.read_path(path)), str(path), _projection(path))
+    files.protect(path)
+    crs = systems.system_beside(path, files)
+    return _ascii_raster(parsed[0], lambda: decode(files.read_path(path)), crs)
 
 
-def _find_float(path: Path, files: Files) -> Grid | None:
+def _find_float(path: Path, files: Files) -> Raster | None:
     header_path = cells.beside(path, ".hdr")
     body = cells.beside(path, ".flt") or path
     parsed = _read_header(cells.head_text(header_path), str(header_path))
@@ -90,20 +114,26 @@ def _find_float(path: Path, files: Files) -> Grid | None:
         raise NotAllowedError(
             f"byteorder: {quoted(header.name)} says {quoted(order)}, not lsbfirst or msbfirst"
         )
-    numbers = cells.read_binary(
-        body, "<f4" if order.lower() == "lsbfirst" else ">f4", geometry, files
+    kind = "<f4" if order.lower() == "lsbfirst" else ">f4"
+    return Raster(
+        geometry=geometry,
+        format=FLOAT.name,
+        load=cells.binary_loader(body, kind, geometry, code, files),
+        missing_code=code,
+        crs=systems.system_beside(header_path.with_suffix(".flt"), files),
     )
-    values = cells.as_values(numbers, geometry, code, str(body))
-    return Grid(values, geometry, FLOAT.name, code, _projection(header_path))
 
 
 def _header_text(geometry: Geometry, code: float) -> str:
+    sizes = {"CELLSIZE": geometry.dx}
+    if cells.is_oblong(geometry):
+        sizes = {"DX": geometry.dx, "DY": geometry.dy}
     entries = {
         "NCOLS": str(geometry.columns),
         "NROWS": str(geometry.rows),
         "XLLCORNER": cells.coordinate(geometry.left),
         "YLLCORNER": cells.coordinate(geometry.bottom),
-        "CELLSIZE": cells.coordinate(geometry.dx),
+        **{key: cells.coordinate(size) for key, size in sizes.items()},
         "NODATA_VALUE": cells.code_text(code),
     }
     return "".join(f"{key:<13}{value}\n" for key, value in entries.items())
@@ -123,5 +153,5 @@ def _encode_float(grid: Grid, name: str) -> Parts:
     }
 
 
-ASCII = GridFormat("ascii grid", _find_ascii, _encode_ascii, square_cells=True)
+ASCII = GridFormat("ascii grid", find_ascii, _encode_ascii, square_cells=True)
 FLOAT = GridFormat("float grid", _find_float, _encode_float, (".hdr", ".flt"), square_cells=True)

@@ -18,15 +18,16 @@ from gstat_py.formats.grids import (
     exports,
     gdal,
     gdal_guard,
+    gdal_writer,
     gmt,
+    grass,
     idrisi,
     pcraster,
     surfer,
 )
-from gstat_py.formats.grids.cells import head_text
-from gstat_py.formats.grids.grid import Grid, GridFormat
+from gstat_py.formats.grids.cells import has_rows_of_numbers, head_text, is_oblong
+from gstat_py.formats.grids.grid import Grid, GridFormat, Raster
 from gstat_py.formats.points.tables import looks_like_table
-from gstat_py.formats.text import decode
 
 T = TypeVar("T")
 
@@ -39,14 +40,17 @@ _OWN = (
     idrisi.NEW,
     arcinfo.FLOAT,
     arcinfo.ASCII,
+    grass.FORMAT,
     surfer.FORMAT,
 )
-FORMATS = {entry.name: entry for entry in (*_OWN, gdal.FORMAT, exports.GSLIB, exports.GNUPLOT)}
+FORMATS = {
+    entry.name: entry for entry in (*_OWN, gdal_writer.FORMAT, exports.GSLIB, exports.GNUPLOT)
+}
 _TABLE_SUFFIXES = (".csv", ".tsv", ".eas")
 _TIFF_SUFFIXES = (".tif", ".tiff")
 
 
-def find_grid(path: Path, files: Files) -> Grid | None:
+def find_raster(path: Path, files: Files) -> Raster | None:
     """The grid of this name, with or without its extension; None if it is something else."""
     tries = [(entry, path) for entry in _OWN]
     tries += [
@@ -55,16 +59,33 @@ def find_grid(path: Path, files: Files) -> Grid | None:
         if path.suffix and path.suffix.lower() in e.extensions
     ]
     for entry, stem in tries:
-        if entry.find and (grid := entry.find(stem, files)):
-            return grid
+        if entry.find and (raster := entry.find(stem, files)):
+            return raster
+    return _find_by_content(path, files)
+
+
+def _find_by_content(path: Path, files: Files) -> Raster | None:
+    if raster := surfer.find_as_named(path, files):
+        return raster
     head = head_text(path)
-    if head.startswith("DSAA"):
-        return surfer.parse(decode(files.read_path(path)), str(path))
     is_text = bool(head) and "\0" not in head
     if is_text and (path.suffix.lower() in _TABLE_SUFFIXES or looks_like_table(head)):
         return None  # spares most jobs the time to load GDAL
-    assert gdal.FORMAT.find is not None
-    return gdal.FORMAT.find(path, files)
+    return gdal.find(path, files)
+
+
+def find_grid(path: Path, files: Files) -> Grid | None:
+    """The cells of this name, where a table would do too: that wins over headers beside it."""
+    has_own_ending = any(path.suffix.lower() in filter(None, e.extensions) for e in _OWN)
+    if has_rows_of_numbers(head_text(path)) and not has_own_ending:
+        raster = (
+            arcinfo.find_ascii(path, files)
+            or grass.find(path, files)
+            or _find_by_content(path, files)
+        )
+    else:
+        raster = find_raster(path, files)
+    return None if raster is None else raster.read()
 
 
 def look_up(name: str, files: Files, find: Callable[[Path, Files], T | None]) -> T | Grid | str:
@@ -79,14 +100,23 @@ def look_up(name: str, files: Files, find: Callable[[Path, Files], T | None]) ->
             if files.secure:
                 gdal_guard.refuse_virtual(name)
     text = files.read_text(name)
-    return arcinfo.parse_ascii(text, name) or surfer.parse(text, name) or text
+    raster = arcinfo.parse_ascii(text, name) or grass.parse(text, name) or surfer.parse(text, name)
+    return text if raster is None else raster.read()
 
 
-def read_grid(name: str, files: Files) -> Grid:
-    """The grid of this name."""
-    content = look_up(name, files, find_grid)
-    if isinstance(content, Grid):
+def open_raster(name: str, files: Files) -> Raster:
+    """The grid of this name, whose cells can then be read in whole or in part."""
+    content = look_up(name, files, find_raster)
+    if isinstance(content, Raster):
         return content
+    if isinstance(content, Grid):  # it came through a pipe
+        return Raster(
+            geometry=content.geometry,
+            format=content.format,
+            load=lambda window: window.of(content.values),
+            missing_code=content.missing_code,
+            details=content.details,
+        )
     if not content.strip():
         raise ReadError(f"{quoted(name)}: it is empty")
     raise ReadError(
@@ -95,10 +125,15 @@ def read_grid(name: str, files: Files) -> Grid:
     )
 
 
+def read_grid(name: str, files: Files) -> Grid:
+    """The grid of this name."""
+    return open_raster(name, files).read()
+
+
 def for_output(grid: Grid, name: str) -> Grid:
     """The grid in the format that it is written in under this name."""
     if name.lower().endswith(_TIFF_SUFFIXES):
-        return replace(grid, format=gdal.FORMAT.name, details=gdal.GEOTIFF)
+        return replace(grid, format=gdal.NAME, details=gdal.GEOTIFF)
     return grid
 
 
@@ -127,7 +162,7 @@ def write_grid(grid: Grid, name: str, files: Files) -> None:
     entry = FORMATS[grid.format]
     try:
         parts = entry.encode(grid, _checked_stem(entry, grid, name))
-    except gdal.CannotWriteReals as driver:
+    except gdal_writer.CannotWriteReals as driver:
         files.warn(f"{driver} cannot hold real numbers, so {quoted(name)} is an ascii grid")
         parts = arcinfo.ASCII.encode(grid, _checked_stem(arcinfo.ASCII, grid, name))
     if is_special(name) and list(parts) != [name]:
@@ -144,7 +179,7 @@ def _needs_plain_name(name: str) -> NotAllowedError:
 
 def _checked_stem(entry: GridFormat, grid: Grid, name: str) -> str:
     g = grid.geometry
-    if entry.square_cells and abs(g.dx - g.dy) > 1e-6 * g.dx:
+    if entry.square_cells and is_oblong(g) and grid.details.get(arcinfo.OBLONG) != entry.name:
         raise NotAllowedError(
             f"map {quoted(name)}: the {entry.name} format cannot hold cells of {g.dx:g} "
             f"x {g.dy:g}; "

@@ -8,9 +8,9 @@ from pathlib import Path
 from gstat_py.data.geometry import Geometry
 from gstat_py.errors import NotAllowedError, ReadError, quoted
 from gstat_py.formats.files import Files
-from gstat_py.formats.grids import cells
+from gstat_py.formats.grids import cells, systems
 from gstat_py.formats.grids.cells import Header
-from gstat_py.formats.grids.grid import Grid, GridFormat, Parts
+from gstat_py.formats.grids.grid import Grid, GridFormat, Parts, Raster
 from gstat_py.formats.text import decode, split_lines
 
 _TYPES = {
@@ -49,7 +49,7 @@ DatasetHeader End
 """
 
 
-def _find(path: Path, files: Files) -> Grid | None:
+def _find(path: Path, files: Files) -> Raster | None:
     header_path = cells.beside(path, ".ers")
     if header_path is None or not os.path.isfile(path):
         return None
@@ -77,11 +77,25 @@ def _find(path: Path, files: Files) -> Grid | None:
         raise ReadError(f"{quoted(header.name)}: cells of type {quoted(kind)} cannot be read")
     order = ">" if header.text("byteorder", "").lower() == "msbfirst" else "<"
     skip = header.count("headeroffset") if header.real("headeroffset", 0) else 0
-    numbers = cells.read_binary(path, order + _TYPES[kind], geometry, files, skip)
     code = header.real("nullcellvalue", cells.DEFAULT_CODE)
     details = {key: header.text(key, "RAW") for key in ("datum", "projection")}
-    values = cells.as_values(numbers, geometry, code, str(path))
-    return Grid(values, geometry, FORMAT.name, code, details=details)
+    return Raster(
+        geometry=geometry,
+        format=FORMAT.name,
+        load=cells.binary_loader(path, order + _TYPES[kind], geometry, code, files, skip),
+        missing_code=code,
+        crs=systems.system_in_sidecar(header_path, files) or _named_system(**details),
+        details=details,
+    )
+
+
+def _named_system(datum: str, projection: str) -> str | None:
+    """GDAL knows these names. It gets a header of ours, since the user's may name other files."""
+    if "RAW" in (datum.upper(), projection.upper()):
+        return None
+    one_cell = Geometry(1, 1, 0, 0, 1, 1)
+    header = _HEADER.format(g=one_cell, code=0, datum=datum, projection=projection)
+    return systems.system_of_sample({"grid.ers": header, "grid": "cell"}, "ERS")
 
 
 def _encode(grid: Grid, name: str) -> Parts:

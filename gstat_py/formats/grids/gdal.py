@@ -1,153 +1,172 @@
-"""GeoTIFF, and whatever else GDAL opens."""
+"""Reading GeoTIFF, and whatever else GDAL opens."""
 
 from __future__ import annotations
 
-import logging
 import math
 import os
-import tempfile
-import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from gstat_py.arrays import Array
 from gstat_py.data.geometry import Geometry
-from gstat_py.errors import GstatError, NotAllowedError, ReadError, WriteError, quoted
-from gstat_py.formats.files import Files, is_special
+from gstat_py.errors import GstatError, NotAllowedError, ReadError, quoted
+from gstat_py.formats.files import Files
 from gstat_py.formats.grids import cells, gdal_guard
-from gstat_py.formats.grids.grid import Grid, GridFormat, Parts
+from gstat_py.formats.grids.gdal_setup import NETWORK_DRIVERS, gdal_environment
+from gstat_py.formats.grids.grid import Raster, Window
 from gstat_py.machine import require_memory
 
+NAME = "GDAL"
 GEOTIFF = {"driver": "GTiff"}
-_NEEDED_EXTENSIONS = {"SAGA": ".sdat", "GPKG": ".gpkg", "RRASTER": ".grd", "EHdr": ".bil"}
-_NOT_WRITTEN = ("VRT", "MEM")  # they would hold no cells of their own
+
+# XYZ takes a table for a raster. The others read an absent or unknown cell as 0.
+_UNTRUSTED_DRIVERS = frozenset({"XYZ", "AAIGrid", "GRASSASCIIGrid"})
+# These take any file for their cells, if a header of theirs lies beside it.
+_HEADERLESS_DRIVERS = frozenset({"EHdr", "ENVI", "GenBin", "ISCE", "PAux", "ROI_PAC", "RRASTER"})
+# By the ending of a header, what its data file may have in place of that
+_DATA_ENDINGS = {
+    ".sgrd": (".sdat",),
+    ".hdr": (".bil", ".bsq", ".bip", ".flt", ".dat", ".img", ".raw", ".bin", ".envi", ""),
+    ".rsc": ("",),
+}
+_LARGEST_SHIFT = 1e-6  # in cells; a rotation that moves no corner further is one of rounding
 
 
-class CannotWriteReals(Exception):
-    """The driver has no way to store 4-byte reals."""
+class _UnknownFormat(Exception):
+    """No driver knows the file."""
 
 
-@contextmanager
-def _quiet_gdal(**options: str) -> Iterator[Any]:
-    import rasterio
-
-    log = logging.getLogger("rasterio")
-    if not log.handlers:
-        log.addHandler(logging.NullHandler())
-    with warnings.catch_warnings(action="ignore"), rasterio.Env(**options) as env:
-        yield env
-
-
-def _find(path: Path, files: Files) -> Grid | None:
-    if not (os.path.isfile(path) or os.path.isfile(path / "hdr.adf")):
-        return None
-    from rasterio.errors import RasterioIOError
-    from rasterio.io import DatasetReader
-
-    name = str(path)
-    with _quiet_gdal(**(gdal_guard.OPTIONS if files.secure else {})) as env:
-        drivers = gdal_guard.drivers_for(path) if files.secure else set(env.drivers()) - {"XYZ"}
+def find(path: Path, files: Files) -> Raster | None:
+    """The raster in this file, or in the data file of this header."""
+    for candidate in _data_files(path):
         try:
-            with DatasetReader(path.absolute(), driver=sorted(drivers)) as source:
-                for companion in [path] if files.secure else [path, *source.files]:
+            with _opened(candidate, files) as source:
+                for companion in [path, candidate, *_companions(source, files)]:
                     files.protect(Path(companion))
-                return _read(source, name, files)
-        except GstatError:
-            raise
-        except Exception as error:  # GDAL's own errors have no common base class
-            known = gdal_guard.is_tiff(path)
-            if isinstance(error, RasterioIOError) and "not recognized" in str(error) and not known:
-                return None
-            raise ReadError(f"{quoted(name)}: {error.__cause__ or error}") from None
-
-
-def _read(source: Any, name: str, files: Files) -> Grid:
-    t = source.transform
-    if not source.count:
-        raise ReadError(f"{quoted(name)}: it holds several rasters or none; extract one")
-    if t.b or t.d or t.is_identity:
-        problem = "has no georeferencing" if t.is_identity else "is rotated"
-        raise NotAllowedError(f"map {quoted(name)}: it {problem}; warp it to a north-up grid")
-    if source.count > 1:
-        files.warn(f"{quoted(name)} has {source.count} bands; the first is used")
-    rows = source.height
-    columns = source.width
-    left = min(t.c, t.c + t.a * columns)
-    top = max(t.f, t.f + t.e * rows)
-    geometry = Geometry(rows, columns, left, top, abs(t.a), abs(t.e)).checked(name)
-    require_memory(14 * geometry.size, f"map {quoted(name)}", "cut it, or use larger cells")
-    numbers = source.read(1)[:: 1 if t.e < 0 else -1, :: 1 if t.a > 0 else -1]
-    code = None if source.nodata is None or math.isnan(source.nodata) else source.nodata
-    values = np.ascontiguousarray(cells.as_values(numbers, geometry, code, name))
-    if (source.scales[0], source.offsets[0]) != (1, 0):
-        values = (values.astype(float) * source.scales[0] + source.offsets[0]).astype(np.float32)
-    crs = source.crs.to_wkt() if source.crs else None
-    return Grid(values, geometry, FORMAT.name, code, crs, {"driver": source.driver})
-
-
-def parse_crs(text: str) -> str | None:
-    """A coordinate system as WKT, from WKT, a PROJ string or a code such as EPSG:28992."""
-    from rasterio.crs import CRS
-
-    text = text.strip()
-    with _quiet_gdal(), suppress(Exception):
-        if text.isdigit():
-            return CRS.from_epsg(int(text)).to_wkt()
-        if "[" in text:
-            return CRS.from_wkt(text).to_wkt()
-        if "/" not in text:  # GDAL would fetch an address, or read a file
-            return CRS.from_string(text).to_wkt()
+                return _described(source, candidate, files)
+        except _UnknownFormat:
+            continue
     return None
 
 
-def _encode(grid: Grid, name: str) -> Parts:
-    import rasterio
-    import rasterio.shutil
-    from rasterio.transform import Affine
-
-    g = grid.geometry
-    driver = grid.details["driver"]
-    if driver in _NOT_WRITTEN:
-        raise CannotWriteReals(driver)
-    code = float(np.float32(cells.missing_code(grid, as_text=False)))
-    profile = {"width": g.columns, "height": g.rows, "count": 1, "dtype": "float32", "nodata": code}
-    profile |= {
-        "transform": Affine(g.dx, 0, g.left, 0, -g.dy, g.top),
-        "crs": parse_crs(grid.crs or ""),
-    }
-    folder, base = ("", "grid") if is_special(name) else os.path.split(name)
-    extension = "" if Path(base).suffix else _NEEDED_EXTENSIONS.get(driver, "")
-    values = np.where(np.isnan(grid.values), np.float32(code), grid.values)
-    with _quiet_gdal(GDAL_PAM_ENABLED="NO"):
-        if driver == "GTiff":
-            with rasterio.MemoryFile() as memory:
-                with memory.open(driver=driver, **profile) as target:
-                    target.write(values, 1)
-                return {name: [memory.read()]}
-        with (
-            tempfile.TemporaryDirectory() as scratch,
-            rasterio.open("", "w", driver="MEM", **profile) as model,
-        ):
-            model.write(values, 1)
-            try:
-                rasterio.shutil.copy(
-                    model, Path(scratch, base + extension), driver=driver, strict=True
-                )
-            except Exception as error:
-                if "space" in str(error).lower():
-                    raise WriteError(f"{quoted(name)}: {error}") from None
-                raise CannotWriteReals(driver) from None
-            made = {
-                path.name: path.read_bytes() for path in Path(scratch).iterdir() if path.is_file()
-            }
-    if not made:
-        raise CannotWriteReals(driver)
-    if is_special(name) and len(made) == 1:
-        return {name: made.values()}
-    return {os.path.join(folder, file): [content] for file, content in made.items()}
+def _data_files(path: Path) -> list[Path]:
+    if os.path.isfile(path / "hdr.adf"):
+        return [path]
+    if not os.path.exists(path):  # an output got this ending, so its name finds it again
+        return list(filter(None, [cells.beside(path, ".sdat")]))
+    if not os.path.isfile(path):
+        return []
+    endings = _DATA_ENDINGS.get(path.suffix.lower(), ())
+    beside = (cells.beside(path.with_suffix(""), ending) for ending in endings)
+    return [*filter(None, beside), path]
 
 
-FORMAT = GridFormat("GDAL", _find, _encode)
+def _companions(source: Any, files: Files) -> list[str]:
+    """To list its files GDAL opens the overviews, which secure mode has not looked into."""
+    if not files.secure:
+        return source.files
+    path = Path(source.name)
+    headers = [path.with_suffix(ending) for ending in (*_DATA_ENDINGS, ".prj", ".gri", ".grd")]
+    return [*map(str, headers), f"{path}.hdr", f"{path}.aux.xml", f"{path}.msk"]
+
+
+@contextmanager
+def _opened(path: Path, files: Files) -> Iterator[Any]:
+    with gdal_environment() as environment:
+        from rasterio.errors import RasterioIOError
+        from rasterio.io import DatasetReader
+
+        drivers = gdal_guard.drivers_for(path) if files.secure else set(environment.drivers())
+        drivers = drivers - _UNTRUSTED_DRIVERS - NETWORK_DRIVERS
+        if cells.has_rows_of_numbers(cells.head_text(path)):
+            drivers -= _HEADERLESS_DRIVERS
+        try:
+            with DatasetReader(path.absolute(), driver=sorted(drivers)) as source:
+                yield source
+        except (GstatError, MemoryError):
+            raise
+        except Exception as error:  # GDAL's own errors have no common base class
+            unknown = isinstance(error, RasterioIOError) and "not recognized" in str(error)
+            if unknown and not gdal_guard.is_tiff(path):
+                raise _UnknownFormat from None
+            raise ReadError(f"{quoted(str(path))}: {error.__cause__ or error}") from None
+
+
+def _described(source: Any, path: Path, files: Files) -> Raster:
+    name = str(path)
+    if not source.count:
+        raise ReadError(f"{quoted(name)}: it holds several rasters or none; extract one")
+    geometry = _geometry(source, name)
+    _require_all_cells(source, path)
+    bands = sum(meaning.name != "alpha" for meaning in source.colorinterp)
+    if bands > 1:
+        files.warn(f"{quoted(name)} has {bands} bands; the first is used")
+    code = None if source.nodata is None or math.isnan(source.nodata) else source.nodata
+    return Raster(
+        geometry=geometry,
+        format=NAME,
+        load=partial(_load, path, files, code),
+        missing_code=code,
+        crs=source.crs.to_wkt() if source.crs else None,
+        details={"driver": source.driver, "ending": path.suffix},
+    )
+
+
+def _geometry(source: Any, name: str) -> Geometry:
+    t = source.transform
+    rows = source.height
+    columns = source.width
+    leans_across = abs(t.b) * rows > _LARGEST_SHIFT * abs(t.a)
+    leans_down = abs(t.d) * columns > _LARGEST_SHIFT * abs(t.e)
+    if leans_across or leans_down or t.is_identity:
+        problem = "has no georeferencing" if t.is_identity else "is rotated"
+        raise NotAllowedError(f"map {quoted(name)}: it {problem}; warp it to a north-up grid")
+    left = min(t.c, t.c + t.a * columns)
+    top = max(t.f, t.f + t.e * rows)
+    return Geometry(rows, columns, left, top, abs(t.a), abs(t.e)).checked(name)
+
+
+def _require_all_cells(source: Any, path: Path) -> None:
+    """GDAL takes a short ENVI file for one whose last cells are 0."""
+    if source.driver != "ENVI":
+        return
+    header = source.tags(ns="ENVI")
+    if header.get("file_compression", "0") != "0":
+        return
+    count = source.count * source.height * source.width
+    wanted = int(header.get("header_offset", 0)) + count * np.dtype(source.dtypes[0]).itemsize
+    if os.path.getsize(path) < wanted:
+        raise cells.wrong_length(path, source.height, source.width, wanted)
+
+
+def _load(path: Path, files: Files, code: float | None, window: Window) -> Array:
+    name = str(path)
+    require_memory(14 * window.size, f"map {quoted(name)}", "cut it, or use larger cells")
+    with _opened(path, files) as source:
+        north_up = source.transform.e < 0
+        west_first = source.transform.a > 0
+        stored = (
+            _stored_range(window.rows, source.height, north_up),
+            _stored_range(window.columns, source.width, west_first),
+        )
+        numbers = source.read(1, window=stored)
+        if not {flag.name for flag in source.mask_flag_enums[0]} & {"all_valid", "nodata"}:
+            numbers = np.where(source.read_masks(1, window=stored), numbers, np.float32(np.nan))
+        scale = source.scales[0]
+        offset = source.offsets[0]
+    numbers = numbers[:: 1 if north_up else -1, :: 1 if west_first else -1]
+    values = np.ascontiguousarray(cells.as_values(numbers, code, name))
+    if (scale, offset) != (1, 0):
+        values = (values.astype(float) * scale + offset).astype(np.float32)
+    return values
+
+
+def _stored_range(wanted: slice, count: int, in_order: bool) -> tuple[int, int]:
+    if in_order:
+        return wanted.start, wanted.stop
+    return count - wanted.stop, count - wanted.start

@@ -13,11 +13,11 @@ import numpy as np
 from gstat_py.data.geometry import Geometry
 from gstat_py.errors import GstatError, ReadError, quoted
 from gstat_py.formats.files import Files
-from gstat_py.formats.grids import cells
-from gstat_py.formats.grids.grid import Grid, GridFormat, Parts
+from gstat_py.formats.grids import cells, systems
+from gstat_py.formats.grids.grid import Grid, GridFormat, Parts, Raster
 
 
-def _find(path: Path, files: Files) -> Grid | None:
+def _find(path: Path, files: Files) -> Raster | None:
     """Every classic netCDF file passes here, since a damaged one crashes GDAL's reader."""
     if not cells.head_of(path).startswith((b"CDF\1", b"CDF\2")):
         return None
@@ -26,14 +26,15 @@ def _find(path: Path, files: Files) -> Grid | None:
     content = io.BytesIO(files.read_path(path))
     try:
         with warnings.catch_warnings(action="ignore"), netcdf_file(content, mmap=False) as file:
-            return _read(file.variables, str(path)) if "x_range" in file.variables else None
+            return _read(file.variables, path, files) if "x_range" in file.variables else None
     except GstatError:
         raise
     except Exception as error:  # scipy's reader has no error of its own for damaged files
         raise ReadError(f"{quoted(str(path))}: it is not a whole netCDF file ({error})") from None
 
 
-def _read(variables: Mapping[str, Any], name: str) -> Grid:
+def _read(variables: Mapping[str, Any], path: Path, files: Files) -> Raster:
+    name = str(path)
     (columns, rows) = map(int, variables["dimension"][:])
     (dx, dy) = map(float, variables["spacing"][:])
     z = variables["z"]
@@ -44,7 +45,13 @@ def _read(variables: Mapping[str, Any], name: str) -> Grid:
     offset = getattr(z, "add_offset", 0)
     numbers = z[:].astype(float) * scale + offset
     geometry = Geometry(rows, columns, left, top, dx, dy).checked(name)
-    return Grid(cells.as_values(numbers, geometry, None, name), geometry, FORMAT.name)
+    values = cells.as_values(cells.in_rows(numbers, geometry, name), None, name)
+    return Raster(
+        geometry=geometry,
+        format=FORMAT.name,
+        load=lambda window: window.of(values),
+        crs=systems.system_in_sidecar(path, files),
+    )
 
 
 def _encode(grid: Grid, name: str) -> Parts:

@@ -16,6 +16,7 @@ from gstat_py.errors import NotAllowedError, quoted
 from gstat_py.formats.files import Files
 
 Parts: TypeAlias = Mapping[str, Iterable[bytes | str]]  # the content of each file, by its name
+Bounds: TypeAlias = tuple[float, float, float, float]  # left, bottom, right, top
 
 
 @dataclass(frozen=True)
@@ -51,11 +52,79 @@ class Grid:
 
 
 @dataclass(frozen=True)
+class Window:
+    """A block of cells. Each slice has a start and a stop; rows count from the top."""
+
+    rows: slice
+    columns: slice
+
+    @property
+    def size(self) -> int:
+        """The number of cells."""
+        return (self.rows.stop - self.rows.start) * (self.columns.stop - self.columns.start)
+
+    def of(self, values: Array) -> Array:
+        """Its part of all the cells; a copy if that is less, so that the rest can be freed."""
+        return values if self.size == values.size else values[self.rows, self.columns].copy()
+
+
+@dataclass(frozen=True)
+class Raster:
+    """A grid in a file, of which only the header has been read."""
+
+    geometry: Geometry
+    format: str
+    load: Callable[[Window], Array]  # gives 4-byte reals, with NaN for missing
+    missing_code: float | None = None
+    crs: str | None = None
+    details: Mapping[str, str] = field(default_factory=dict)
+
+    def read(self, bounds: Bounds | None = None) -> Grid:
+        """All cells, or those that cover `bounds` and one more on each side, to interpolate with.
+
+        For bounds that miss the raster, these are cells at its nearest border.
+        """
+        g = self.geometry
+        if bounds is None:
+            return self.read_window(Window(slice(0, g.rows), slice(0, g.columns)))
+        left, bottom, right, top = bounds
+        rows = _covering((g.top - top) / g.dy, (g.top - bottom) / g.dy, g.rows)
+        columns = _covering((left - g.left) / g.dx, (right - g.left) / g.dx, g.columns)
+        return self.read_window(Window(rows, columns))
+
+    def read_window(self, window: Window) -> Grid:
+        """The cells of a window that lies within the raster."""
+        g = self.geometry
+        geometry = replace(
+            g,
+            rows=window.rows.stop - window.rows.start,
+            columns=window.columns.stop - window.columns.start,
+            left=g.left + window.columns.start * g.dx,
+            top=g.top - window.rows.start * g.dy,
+        )
+        return Grid(
+            values=self.load(window),
+            geometry=geometry,
+            format=self.format,
+            missing_code=self.missing_code,
+            crs=self.crs,
+            details=self.details,
+        )
+
+
+def _covering(low: float, high: float, count: int) -> slice:
+    """The cells from one before `low` to one after `high`. A limit that is NaN limits nothing."""
+    first = np.fmin(np.fmax(np.floor(low) - 1, 0), count - 1)
+    last = np.fmax(np.fmin(np.floor(high) + 1, count - 1), first)
+    return slice(int(first), int(last) + 1)
+
+
+@dataclass(frozen=True)
 class GridFormat:
-    """`find` reads a name without extension if it is of this format; `encode` makes its files."""
+    """`find` opens a name without extension if it is of this format; `encode` makes its files."""
 
     name: str
-    find: Callable[[Path, Files], Grid | None] | None
+    find: Callable[[Path, Files], Raster | None] | None
     encode: Callable[[Grid, str], Parts]
     extensions: tuple[str, ...] = ()  # those that are added to a name
     square_cells: bool = False

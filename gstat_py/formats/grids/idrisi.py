@@ -7,12 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
+from gstat_py.arrays import Array
 from gstat_py.data.geometry import Geometry
 from gstat_py.errors import ReadError, quoted
 from gstat_py.formats.files import Files
-from gstat_py.formats.grids import cells
+from gstat_py.formats.grids import cells, systems
 from gstat_py.formats.grids.cells import Header
-from gstat_py.formats.grids.grid import Grid, GridFormat, Parts
+from gstat_py.formats.grids.grid import Grid, GridFormat, Parts, Raster, Window
 from gstat_py.formats.text import NUMBER, decode, split_lines
 
 _TYPES = {"real": "<f4", "integer": "<i2", "byte": "u1"}
@@ -39,7 +40,7 @@ def _geometry(header: Header, new: bool) -> Geometry:
     return Geometry(rows, columns, left, top, dx, dy).checked(header.name)
 
 
-def _find(new: bool, path: Path, files: Files) -> Grid | None:
+def _find(new: bool, path: Path, files: Files) -> Raster | None:
     header_path, body = (cells.beside(path, extension) for extension in (_NEW if new else _OLD))
     if header_path is None or body is None:
         return None
@@ -51,20 +52,44 @@ def _find(new: bool, path: Path, files: Files) -> Grid | None:
         raise ReadError(
             f"{quoted(header.name)}: cells of type {quoted(f'{layout} {kind}')} cannot be read"
         )
-    if layout == "ascii":
-        numbers = cells.parse_cells(decode(files.read_path(body)), str(body))
-    else:
-        numbers = cells.read_binary(body, _TYPES[kind], geometry, files)
-    code = (
-        None
-        if header.text("flag value", "none").lower() in ("none", "")
-        else header.real("flag value")
+    unflagged = header.text("flag value", "none").lower() in ("none", "")
+    code = None if unflagged else header.real("flag value")
+    applied = cells.DEFAULT_CODE if unflagged and not new else code
+    files.protect(body)
+    load_flagged = (
+        partial(_load_ascii, body, geometry, applied, files)
+        if layout == "ascii"
+        else cells.binary_loader(body, _TYPES[kind], geometry, applied, files)
     )
-    if code is None and new and np.any(numbers == 0):
-        files.warn(f"{quoted(header.name)} has no flag value, so its cells of 0 count as missing")
-    implied = 0 if new else cells.DEFAULT_CODE
-    values = cells.as_values(numbers, geometry, implied if code is None else code, str(body))
-    return Grid(values, geometry, (NEW if new else OLD).name, code, details={"file type": layout})
+
+    def load(window: Window) -> Array:
+        values = load_flagged(window)
+        if unflagged and new and np.any(values == 0):
+            values[values == 0] = np.nan
+            files.warn(
+                f"{quoted(header.name)} has no flag value, so its cells of 0 count as missing"
+            )
+        return values
+
+    crs = systems.system_in_sidecar(body, files)
+    if crs is None and new and header.text("ref. system", "").lower() not in ("", "plane"):
+        crs = systems.system_of_file(body, "RST")
+    return Raster(
+        geometry=geometry,
+        format=(NEW if new else OLD).name,
+        load=load,
+        missing_code=code,
+        crs=crs,
+        details={"file type": layout},
+    )
+
+
+def _load_ascii(
+    path: Path, geometry: Geometry, code: float | None, files: Files, window: Window
+) -> Array:
+    name = str(path)
+    numbers = cells.in_rows(cells.parse_cells(decode(files.read_path(path)), name), geometry, name)
+    return cells.as_values(window.of(numbers), code, name)
 
 
 def _encode(new: bool, grid: Grid, name: str) -> Parts:

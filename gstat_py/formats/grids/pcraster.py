@@ -10,8 +10,8 @@ import numpy as np
 from gstat_py.data.geometry import Geometry
 from gstat_py.errors import ReadError, quoted
 from gstat_py.formats.files import Files
-from gstat_py.formats.grids import cells
-from gstat_py.formats.grids.grid import Grid, GridFormat, Parts
+from gstat_py.formats.grids import cells, systems
+from gstat_py.formats.grids.grid import Grid, GridFormat, Parts, Raster
 
 _SIGNATURE = b"RUU CROSS SYSTEM MAP FORMAT"
 _HEADER_BYTES = 256
@@ -29,10 +29,10 @@ _SCALAR = (0xEB, 0x5A)
 _NOMINAL = (0xE2, 0x00)
 
 
-def _find(path: Path, files: Files) -> Grid | None:
+def _find(path: Path, files: Files) -> Raster | None:
     if not cells.head_of(path).startswith(_SIGNATURE):
         return None
-    content = files.read_path(path)
+    content = files.read_path(path, _HEADER_BYTES)
     name = str(path)
     if len(content) < _HEADER_BYTES:
         raise ReadError(f"{quoted(name)}: it ends within its header")
@@ -43,12 +43,14 @@ def _find(path: Path, files: Files) -> Grid | None:
     if cell_type not in _TYPES:
         raise ReadError(f"{quoted(name)}: its cell type {cell_type:#x} is unknown")
     kind = np.dtype(order + _TYPES[cell_type])
-    present = (len(content) - _HEADER_BYTES) // kind.itemsize  # attributes may follow the cells
-    numbers = np.frombuffer(content, kind, min(present, geometry.size), _HEADER_BYTES)
     code = (
         None if kind.kind == "f" else np.iinfo(kind).max if kind.kind == "u" else np.iinfo(kind).min
     )
-    return Grid(cells.as_values(numbers, geometry, code, name), geometry, FORMAT.name)
+    load = cells.binary_loader(
+        path, kind.str, geometry, code, files, skip=_HEADER_BYTES, more_may_follow=True
+    )
+    crs = systems.system_in_sidecar(path, files)
+    return Raster(geometry=geometry, format=FORMAT.name, load=load, crs=crs)
 
 
 def _encode(grid: Grid, name: str) -> Parts:

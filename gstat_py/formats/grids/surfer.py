@@ -10,16 +10,16 @@ import numpy as np
 from gstat_py.data.geometry import Geometry
 from gstat_py.errors import NotAllowedError, ReadError, quoted
 from gstat_py.formats.files import Files, is_special
-from gstat_py.formats.grids import cells
+from gstat_py.formats.grids import cells, systems
 from gstat_py.formats.grids.cells import Header
-from gstat_py.formats.grids.grid import Grid, GridFormat, Parts
+from gstat_py.formats.grids.grid import Grid, GridFormat, Parts, Raster
 from gstat_py.formats.text import decode
 
 _BLANK = "1.70141e+38"
 _KEYS = ("columns", "rows", "first x", "last x", "first y", "last y", "zmin", "zmax")
 
 
-def parse(text: str, name: str) -> Grid | None:
+def parse(text: str, name: str, crs: str | None = None) -> Raster | None:
     """The grid, if the text is a Surfer grid."""
     if text[:200].split()[:1] != ["DSAA"]:
         return None
@@ -42,14 +42,19 @@ def parse(text: str, name: str) -> Grid | None:
     high = header.real("zmax")
     slack = 0.01 * max(abs(low), abs(high))
     numbers[(numbers >= 1.701409e38) | (numbers < low - slack) | (numbers > high + slack)] = np.nan
-    return Grid(cells.as_values(numbers, geometry, None, name)[::-1].copy(), geometry, FORMAT.name)
+    values = cells.as_values(cells.in_rows(numbers, geometry, name), None, name)[::-1].copy()
+    return Raster(geometry=geometry, format=FORMAT.name, load=lambda w: w.of(values), crs=crs)
 
 
-def _find(path: Path, files: Files) -> Grid | None:
-    existing = cells.beside(path, ".grd")
-    if existing is None or not cells.head_text(existing).lstrip().startswith("DSAA"):
+def find_as_named(path: Path | None, files: Files) -> Raster | None:
+    """The grid in this very file, whatever its ending."""
+    if path is None or not cells.head_text(path).lstrip().startswith("DSAA"):
         return None
-    return parse(decode(files.read_path(existing)), str(existing))
+    return parse(decode(files.read_path(path)), str(path), systems.system_in_sidecar(path, files))
+
+
+def _find(path: Path, files: Files) -> Raster | None:
+    return find_as_named(cells.beside(path, ".grd"), files)
 
 
 def _lines(grid: Grid) -> Iterator[str]:
