@@ -93,7 +93,10 @@ class Study:
             variables = tuple(
                 replace(v, trend=(INTERCEPT,), covariates=v.covariates[:, :0]) for v in variables
             )
-        return replace(self.problem, variables=variables)
+        problem = replace(self.problem, variables=variables).with_unified_sites()
+        if self.method.task == "simulation" and self.locations is not None:
+            return problem.simulated_at(self.locations)
+        return problem
 
     def standard_quantities(self, realisations: int | None = None) -> list[Quantity]:
         """All that the method gives in the model's units; perhaps of the first realisations."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 from gstat_py.arrays import Array
+from gstat_py.data.geometry import Geometry
 from gstat_py.data.transforms import Transform
 from gstat_py.errors import Place
 from gstat_py.messages import Message
@@ -27,6 +28,7 @@ class Preparation:
     average: bool = False  # records at one site become one
     zero: float = 10 * 2.0**-52  # records nearer than this are at one site
     standardise: bool = False
+    longlat: bool = False  # longitudes that differ by whole turns are at one site
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,7 @@ class Records:
     classes: Array | None = None  # (n, factors) texts
     kind: str = ""  # the format of the file
     is_grid: bool = False  # the records are the cells of a map
+    geometry: Geometry | None = None  # of that map, unless they were projected
     crs: str | None = None
     given_coordinates: Array | None = None  # if they were projected: as the file has them
     given_crs: str | None = None  # the system of those

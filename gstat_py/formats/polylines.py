@@ -1,4 +1,4 @@
-"""The line files of `edges`: gstat's plot format and ArcInfo's E00."""
+"""The line files of `edges`: gstat's plot format, ArcInfo's E00, and GIS files."""
 
 from __future__ import annotations
 
@@ -8,9 +8,30 @@ import numpy as np
 
 from gstat_py.arrays import Array
 from gstat_py.errors import Place, ReadError, quoted
+from gstat_py.formats.features import read_layer
+from gstat_py.formats.files import Files
 from gstat_py.formats.text import NUMBER, fields, read_integer, read_real, split_lines
 
 _PLOT_HEADER_ROWS = 8
+
+
+def read_edges(name: str, files: Files, crs: str | None) -> list[Array]:
+    """The lines of a file in any format. Those of a GIS file are projected to `crs`."""
+    layer = read_layer(name, files, ("line", "polygon"))
+    if layer is None:
+        return read_polylines(files.read_text(name), name)
+    return lines_of(layer.only(("line", "polygon"), files).in_system(crs).geometries)
+
+
+def lines_of(geometries: Array) -> list[Array]:
+    """The lines and the rings among shapely's geometries, each (points, 2)."""
+    import shapely
+
+    lines = []
+    for part in shapely.get_parts(shapely.get_parts(geometries)):
+        pieces = shapely.get_rings(part) if part.geom_type == "Polygon" else [part]
+        lines += [shapely.get_coordinates(piece) for piece in pieces]
+    return [line for line in lines if len(line) > 1]
 
 
 def read_polylines(text: str, name: str) -> list[Array]:

@@ -57,6 +57,9 @@ def place_of(message: Message, job: Job) -> Place | None:
     number = message.variable
     if about == "cross model":
         return job.variograms[0, 1].place
+    for summary in job.summaries:
+        if about == f"{summary.command}({job.names[summary.variable]})":
+            return summary.place
     if number is None:
         return job.places.get(COMMAND_NAMES.get(about, about))
     if about == "model" and (number, number) in job.variograms:

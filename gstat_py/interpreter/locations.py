@@ -38,7 +38,7 @@ def locations_of(job: Job, inputs: Inputs, plan: Plan, target_kind: TargetKind) 
         points=records.coordinates,
         covariates=covariates,
         strata=strata,
-        crs=records.crs,
+        crs=inputs.crs,
         name=records.file,
     )
 
@@ -55,7 +55,7 @@ def _cells(job: Job, inputs: Inputs, plan: Plan) -> Locations:
         height=job.settings.map_height if 2 in inputs.axes else None,
         covariates=_as_covariates(job.masks[used], inputs.masks[used]),
         strata=variable_numbers(mask.values.ravel()[cells]) if plan.stratified else None,
-        crs=mask.crs,
+        crs=inputs.crs,
         name=job.masks[0],
         cell_type=np.float32,
     )
@@ -81,6 +81,7 @@ def target_records(inputs: Inputs, target_kind: TargetKind) -> Records:
         transform=Transform(),
         coordinates=area.coordinates.mean(axis=0, keepdims=True),
         covariates=(weights @ area.covariates / weights.sum())[None],
+        given_coordinates=None,
         values=None,
         labels=None,
     )

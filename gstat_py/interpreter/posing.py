@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import fields
+from dataclasses import fields, replace
 
+from gstat_py.analysis.covariates import with_derived_covariates
 from gstat_py.analysis.options import Options
 from gstat_py.analysis.plan import Plan
 from gstat_py.analysis.study import Study
@@ -12,8 +13,9 @@ from gstat_py.data.covariates import CellCovariate
 from gstat_py.data.problem import Extent, Merge, Problem
 from gstat_py.errors import located
 from gstat_py.interpreter.inputs import Inputs
-from gstat_py.interpreter.locations import locations_of
+from gstat_py.interpreter.locations import locations_of, target_records
 from gstat_py.interpreter.plan import TargetKind
+from gstat_py.interpreter.summaries import zone_quantities
 from gstat_py.language.job import Job
 from gstat_py.language.options import Settings
 from gstat_py.running import Runner
@@ -31,7 +33,7 @@ def study_of(
     problem = Problem(
         variables=inputs.variables,
         axes=inputs.axes,
-        extent=Extent.around(inputs.variables, *points),
+        extent=Extent.around(inputs.variables, *points, longlat=bool(job.settings.longlat)),
         models=job.models,
         merges=tuple(Merge(*sides) for sides in job.merges),
         support=_support(job, inputs, target_kind),
@@ -43,7 +45,7 @@ def study_of(
     )
     maps = [CellCovariate("marginals", grid.geometry, grid.values) for grid in inputs.marginals]
     numbers = [given for given in job.marginals if not isinstance(given, str)]
-    return Study(
+    study = Study(
         problem=problem,
         plan=plan,
         options=options_from(job.settings, job.bounds, plan.method.name == "covariogram"),
@@ -54,6 +56,14 @@ def study_of(
         runner=runner,
         stream=stream,
     )
+    if inputs.zones is not None and target_kind == "mask":
+        wanted = zone_quantities(job, study.result_names)
+        study = replace(study, zones=inputs.zones, zone_quantities=wanted)
+    classes = None
+    if target_kind in ("points", "area"):
+        classes = target_records(inputs, target_kind).classes
+    with located(job.places.get("locations") or job.places.get("mask")):
+        return with_derived_covariates(study, inputs.terms, [] if classes is None else [*classes.T])
 
 
 def options_from(settings: Settings, bounds: tuple[float, ...], covariogram: bool) -> Options:

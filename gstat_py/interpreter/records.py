@@ -15,7 +15,8 @@ from gstat_py.errors import NotAllowedError, NotSetError, located, quoted
 from gstat_py.formats.files import Files
 from gstat_py.formats.points.catalogue import open_points
 from gstat_py.formats.points.point_table import GEOEAS, PLAIN, PointSource, PointTable, Request
-from gstat_py.language.options import Column, DataCommand
+from gstat_py.formats.projection import known_system
+from gstat_py.language.options import Column, DataCommand, Settings
 from gstat_py.language.spelling import command_spelling
 from gstat_py.simulation.stream import Stream
 
@@ -68,6 +69,8 @@ def read_records(data: DataCommand, missing: str, files: Files) -> Records:
 
 def records_of(source: PointSource, data: DataCommand, missing: str) -> Records:
     """The records that lack no used value, as the file has them. The caller gives the warnings."""
+    with located(data.place("crs")):
+        crs = None if data.crs is None else known_system(data.crs)
     request = _request(data, missing)
     if not (request.numeric or request.textual or source.has_geometry):
         raise NotSetError(
@@ -80,7 +83,8 @@ def records_of(source: PointSource, data: DataCommand, missing: str) -> Records:
         records,
         kind=table.kind,
         is_grid=source.grid is not None,
-        crs=data.crs or table.crs,
+        geometry=None if source.grid is None else source.grid.geometry,
+        crs=crs or table.crs,
         warnings=table.warnings,
     )
 
@@ -212,9 +216,15 @@ def sampled(records: Records, data: DataCommand, stream: Stream) -> Records:
     return records
 
 
-def preparation_of(data: DataCommand, zero: float) -> Preparation:
+def preparation_of(data: DataCommand, settings: Settings) -> Preparation:
     """What the options of a command do to its records."""
-    return Preparation(_transform(data), average=data.average, zero=zero, standardise=data.standard)
+    return Preparation(
+        transform=_transform(data),
+        average=data.average,
+        zero=settings.zero,
+        standardise=data.standard,
+        longlat=bool(settings.longlat),
+    )
 
 
 def _transform(data: DataCommand) -> Transform:

@@ -11,7 +11,7 @@ from gstat_py.analysis.results import Results
 from gstat_py.analysis.run import carry_out
 from gstat_py.errors import NotSetError
 from gstat_py.formats.files import Files
-from gstat_py.interpreter import maps, tables, variography
+from gstat_py.interpreter import maps, results_table, tables, variography
 from gstat_py.interpreter.checks import require_sound_job
 from gstat_py.interpreter.context import Context
 from gstat_py.interpreter.environment import stream_of
@@ -24,7 +24,7 @@ from gstat_py.interpreter.report.blocks import data_report
 from gstat_py.interpreter.report.listings import list_job, list_targets
 from gstat_py.interpreter.report.reporter import Reporter
 from gstat_py.interpreter.report.validation import validation_report
-from gstat_py.interpreter.summaries import column_quantities
+from gstat_py.interpreter.summaries import table_quantities
 from gstat_py.language.job import Job
 from gstat_py.language.spelling import command_spelling
 from gstat_py.plots.results import REALISATIONS_SHOWN
@@ -58,13 +58,13 @@ def prepare(
 
 def _quantities(context: Context, use: Use) -> list[Quantity]:
     study = context.study
-    if context.target_kind != "mask":
-        columns = column_quantities(context.job)
-        if columns and study.method.task == "simulation" and use == "nothing":
-            return columns
-        return [*study.standard_quantities(), *columns]
-    quantities = maps.quantities_of_maps(context)
-    if use != "nothing":
+    quantities = []
+    on_mask = context.target_kind == "mask"
+    if not on_mask or (context.job.settings.results is not None and study.zones is None):
+        quantities += table_quantities(context.job, study)
+    if on_mask:
+        quantities += maps.quantities_of_maps(context)
+    if use != "nothing" and not any(quantity.kind == "simulation" for quantity in quantities):
         quantities += study.standard_quantities(REALISATIONS_SHOWN if use == "draws" else None)
     return quantities
 
@@ -78,7 +78,11 @@ def claim_outputs(context: Context, use: Use) -> None:
         variography.claim_outputs(context)
     elif context.target_kind == "mask":
         maps.claim_maps(context)
-        if use == "nothing" and not maps.named_maps(job):
+        if context.study.zones is not None:
+            _claim_table(context, use)
+        elif job.settings.results is not None:
+            results_table.claim_table(context)
+        elif use == "nothing" and not maps.named_maps(job):
             context.reporter.warn(
                 "no output map is named, so nothing is computed; add "
                 f"predictions({job.names[0]}): 'FILE';"
@@ -89,13 +93,15 @@ def claim_outputs(context: Context, use: Use) -> None:
 
 def _claim_table(context: Context, use: Use) -> None:
     job = context.job
+    results_table.claim_table(context)
     if job.settings.output is not None:
         context.claim(job.settings.output, "the table of results")
-    elif not context.study.validating and use == "nothing":
+    elif job.settings.results is None and not context.study.validating and use == "nothing":
+        where = "at points" if context.study.zones is None else "for zones"
         raise NotSetError(
-            "output: results at points need a file; add `set output = 'results.txt';`, or use "
-            "`-o -` to see them",
-            job.places.get("locations") or job.places.get("area"),
+            f"output: results {where} need a file; add `set output = 'results.txt';` or "
+            "`set results = 'results.csv';`, or use `-o -` to see them",
+            job.places.get("locations") or job.places.get("area") or job.places.get("zones"),
         )
 
 
@@ -117,12 +123,15 @@ def compute(context: Context) -> Results:
 
 
 def _compute_maps(context: Context) -> Results:
-    if not context.study.quantities and not maps.named_maps(context.job):
+    study = context.study
+    if not (study.quantities or study.zone_quantities or maps.named_maps(context.job)):
         return Results.of(context.study)
     _announce(context)
     results = carry_out(context.study, maps.realisation_writers(context))
     _report(context, results)
     maps.write_maps(context, results)
+    tables.write_zones(context, results)
+    results_table.write_table(context, results)
     return results
 
 
@@ -131,6 +140,7 @@ def _compute_table(context: Context) -> Results:
     results = carry_out(context.study)
     _report(context, results)
     tables.write_results(context, results)
+    results_table.write_table(context, results)
     if results.validation is not None:
         lines = validation_report(results.validation, results.action, context.job.settings.missing)
         context.reporter.say("\n".join(lines))

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from gstat_py.analysis.columns import zone_columns
 from gstat_py.analysis.quantities import Quantity
 from gstat_py.analysis.results import Results, one_by_one
 from gstat_py.arrays import Array
@@ -23,6 +24,8 @@ from gstat_py.language.options import Settings
 
 def write_results(context: Context, results: Results) -> None:
     """The table of results at points, if `output` is set."""
+    if context.job.settings.output is None:
+        return
     source = target_records(context.inputs, context.target_kind)
     study = context.study
     if study.method.task == "lookup":
@@ -33,6 +36,17 @@ def write_results(context: Context, results: Results) -> None:
         _write_realisations(context, source, results)
     else:
         _write_beside_source(context, source, _result_columns(context, results, len(source)))
+
+
+def write_zones(context: Context, results: Results) -> None:
+    """The table of zones, if there are any and `output` is set."""
+    if results.zones is None:
+        return
+    real = context.job.settings.number_format or "%g"
+    forms = {"zone": "%d", "cells": "%d", "area": "%.15g"}
+    named = zone_columns(results.zones)
+    columns = [OutputColumn(name, values, forms.get(name, real)) for name, values in named.items()]
+    _write(context, plain_header(list(named)), columns)
 
 
 def _result_columns(context: Context, results: Results, rows: int) -> list[tuple[str, Array]]:
