@@ -7,6 +7,8 @@ import numpy as np
 from gstat_py.arrays import Array
 from gstat_py.kernels.jit import kernel
 
+_ROUNDING = 1e-13  # of a function, no more than this is left if the earlier ones span it
+
 
 @kernel
 def append_rows(index: Array, counts: Array, extra: Array, keep: Array) -> None:
@@ -28,7 +30,7 @@ def orthonormalise(
 
     `out[t]` (p, width) gets the orthonormal functions, `at_targets[t]` (m, p) undergoes the same
     change of basis, and `left[t]` (p, 2) gets each function's length before and after the earlier
-    ones were taken out of it.
+    ones were taken out of it. A function of which only rounding is left becomes 0.
     """
     for t in range(len(index)):
         n = counts[t]
@@ -54,9 +56,10 @@ def orthonormalise(
                         at_targets[t, a, k] -= share * at_targets[t, a, earlier]
                 if square > 1e-4 * before:
                     break
-            left[t, k, 1] = np.sqrt(square)
-            scale = 1 / left[t, k, 1] if square > 0 else 1.0
+            spanned = np.sqrt(square) <= _ROUNDING * left[t, k, 0]
+            left[t, k, 1] = 0.0 if spanned else np.sqrt(square)
+            scale = 0.0 if spanned else 1 / left[t, k, 1]
             for j in range(n):
                 column[j] *= scale
-            for a in range(at_targets.shape[1]):
+            for a in range(0 if spanned else at_targets.shape[1]):
                 at_targets[t, a, k] *= scale

@@ -8,7 +8,8 @@ Each system is the lower triangle, packed by rows, of the symmetric matrix
     z′   0   0    0   the values
 
 Eliminating the first two groups of rows leaves the covariance of the prediction errors in place
-of C₀₀, and minus the predictions below it. Lanes with fewer neighbours get rows of the identity.
+of C₀₀, and minus the predictions below it. Lanes with fewer neighbours get rows of the identity,
+and a base function that is 0 at all neighbours drops out by a −1 on its diagonal.
 """
 
 from __future__ import annotations
@@ -143,6 +144,11 @@ def assemble(table: CovarianceTable, systems: Systems, work: Work) -> int:
                 diagonals[2, row * LANES + k] = 1.0
     for row in range(n):
         store(matrix, row_start(row) + row * LANES, load(diagonals[2], row * LANES))
+    for row in range(n, n + p):
+        square = splat(0.0)
+        for at in range(row_start(row), row_start(row) + n * LANES, LANES):
+            square += load(matrix, at) * load(matrix, at)
+        store(matrix, row_start(row) + row * LANES, where(square > 0.0, 0.0, -1.0))
     return n
 
 

@@ -57,7 +57,8 @@ def covariance_table(
         first = len(rows)
         rows += [_row(term, pieces) for term in _structures(model)]
         level = sum(term.sill for term in model.terms if SHAPES[term.shape].has_range)
-        level += _added_constant(model, diameter)
+        if diameter:
+            level = _free_level(model, diameter)
         for roles in product((0, 1), repeat=2):
             error = model.sill_of("Err") if a != b and not any(roles) else 0
             entries[a + count * roles[0], b + count * roles[1]] = (
@@ -116,13 +117,30 @@ def _beside_origin(term: Term) -> float:
     return float(term.unit_at(np.array(1e-300))) if term.shape in ("Log", "Leg") else 0.0
 
 
-def _added_constant(model: Model, diameter: float) -> float:
-    constant = 0.0
+def _free_level(model: Model, diameter: float) -> float:
+    """The constant from which the semivariances are taken, if any would give the same results.
+
+    The sill of a power of h stays out of it: in small units it would swamp the semivariances.
+    """
+    level = 0.0
     for term in _structures(model):
+        if term.bounded or term.shape == "Log":
+            level += term.sill
         if not term.bounded and term.shape != "Spl":
-            stretch = np.linalg.norm(term.anisotropy.matrix(), 2) if term.anisotropy else 1
-            constant += 4 * term.sill * abs(float(term.unit_at(np.array(diameter * stretch))))
-    return constant
+            level += 4 * term.sill * _unit_across(term, diameter)
+    return level
+
+
+def _unit_across(term: Term, diameter: float) -> float:
+    """The size of the unit variogram at this distance, in the direction where it is largest."""
+    stretch = np.linalg.norm(term.anisotropy.matrix(), 2) if term.anisotropy else 1
+    return abs(float(term.unit_at(np.array(diameter * stretch))))
+
+
+def typical_variance(model: Model, diameter: float) -> float:
+    """The size of the semivariances between points within `diameter`, to measure rounding by."""
+    sizes = (1.0 if term.bounded else _unit_across(term, diameter) for term in model.terms)
+    return sum(abs(term.sill) * size for term, size in zip(model.terms, sizes, strict=True))
 
 
 def _stencils(support: Support | None, between_blocks: bool) -> dict[tuple[int, ...], Array]:

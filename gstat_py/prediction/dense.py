@@ -7,6 +7,7 @@ import numpy as np
 from gstat_py.arrays import Array
 from gstat_py.machine import require_memory
 from gstat_py.messages import option
+from gstat_py.prediction.absent_classes import condition_without, lacks_class
 from gstat_py.prediction.points import KrigingPoints
 from gstat_py.prediction.selection import Selection
 from gstat_py.prediction.solution import Solution, Status, status_by_condition
@@ -40,11 +41,14 @@ class DenseSystem:
         index = self.index
         limit = self.points.problem.condition_limit
         basis = orthonormal_whole(points.functions[index, : None if universal else 0])
-        self.functions = basis.functions[0].T
-        self.change = basis.at_targets[0]
-        if basis.dependent.any():
+        dropped = basis.dependent & points.classes[: None if universal else 0]
+        kept = ~dropped[0]
+        self.functions = basis.functions[0, kept].T
+        self.change = basis.at_targets[0][:, kept]
+        self.change_to_dropped = basis.at_targets[0][:, ~kept]
+        if basis.dependent[0, kept].any():
             return Status.OVER_LIMIT if limit else Status.DEPENDENT
-        if limit and basis.condition(len(self.change))[0] ** 2 > limit:
+        if limit and condition_without(basis, dropped)[0] ** 2 > limit:
             return Status.OVER_LIMIT
         if points.repeated(Selection(index[None], np.array([len(index)])))[0]:
             return Status.OVER_LIMIT if limit else Status.REPEATED
@@ -56,9 +60,7 @@ class DenseSystem:
             self.solver = _Pivoted(matrix, self.functions, self.counts)
         status = Status(status_by_condition(points, np.array([self.solver.condition]))[0])
         if status < Status.TOO_FEW:
-            self.dual = self.solver.solve(
-                points.rows[index, 4][None], np.zeros((1, len(self.change)))
-            )
+            self.dual = self.solver.solve(points.rows[index, 4][None], np.zeros((1, kept.sum())))
         return status
 
     def solve(self, targets: Array, basis: Array, variances: bool, weights: bool) -> Solution:
@@ -67,6 +69,7 @@ class DenseSystem:
         out.status[:] = self.status
         if self.status >= Status.TOO_FEW:
             return out
+        out.status[self._lacks_class(basis)] = Status.CLASS_LACKING
         step = max(8, 2**20 // (len(self.index) + 1) // self.points.variables)
         for first in range(0, len(targets), step):
             some = slice(first, first + step)
@@ -90,6 +93,7 @@ class DenseSystem:
         out.status[:] = self.status
         if self.status >= Status.TOO_FEW or not len(targets):
             return out
+        out.status[self._lacks_class(basis)] = Status.CLASS_LACKING
         c, f = self._right_sides(targets, basis)
         units = (omitted.index[..., None] == np.arange(len(self.index))) & live[..., None]
         c = np.concatenate([c, units], axis=1)
@@ -106,6 +110,10 @@ class DenseSystem:
         """The generalised least squares estimate of the trend coefficients, and its covariance."""
         nothing = np.zeros((1, len(self.change), len(self.index)))
         return self.change @ self.dual[1][0], -self.solver.gram(nothing, self.change[None])[0]
+
+    def _lacks_class(self, basis: Array) -> Array:
+        left = basis @ self.change_to_dropped
+        return lacks_class(left, np.ones((1, left.shape[2]), bool)).any(axis=1)
 
     def _right_sides(self, targets: Array, basis: Array) -> tuple[Array, Array]:
         m = self.points.variables

@@ -37,6 +37,7 @@ class Kriging(Predictor):
         )
         if kind == "trend":  # the equations of kriging, with c₀ = 0 and C₀₀ = 0
             points.table.entries[self.width :] = points.prior[:] = 0
+            points.point_targets = False  # so that none takes the value of an observation
         self.dense = None
         everything = points.everything()
         enough = kind == "simple" or not system.too_few(points, everything)[0]

@@ -7,6 +7,12 @@ import numpy as np
 from gstat_py.arrays import Array
 from gstat_py.data.problem import Problem
 from gstat_py.data.variables import Targets, location_text
+from gstat_py.prediction.absent_classes import (
+    class_columns,
+    condition_without,
+    lacking_class_warning,
+    lacks_class,
+)
 from gstat_py.prediction.neighbourhood import Searcher
 from gstat_py.prediction.predictor import Estimates, Predictor
 from gstat_py.prediction.selection import check_width, joined
@@ -33,6 +39,7 @@ class LeastSquares(Predictor):
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.basis = Basis(problem)
+        self.classes = class_columns(self.basis)
         self.width = len(problem.variables)
         self.searchers = [Searcher(problem, k) for k in range(self.width)]
         self.sizes = np.array([searcher.size for searcher in self.searchers])
@@ -63,14 +70,17 @@ class LeastSquares(Predictor):
         p = self.basis.size
         residual = fit.after[:, -1:]
         needed = (counts > 0) @ self.basis.uses  # an empty variable takes its own functions along
+        dropped = fit.dependent[:, :p] & self.classes
+        needed &= ~dropped
         freedom = counts.sum(axis=1) - needed.sum(axis=1)
-        lacking = ((counts > 0) & (counts < self.basis.own.sum(axis=1))).any(axis=1)
+        fewest = (self.basis.own & ~self.classes).sum(axis=1)
+        lacking = ((counts > 0) & (counts < fewest)).any(axis=1)
         usable = (freedom >= 0) & ~lacking & counts.any(axis=1)
         dependent = fit.dependent[:, :p] & needed & usable[:, None]
         warnings: dict[str, str] = {}
         if limit := self.problem.condition_limit:
             rejected = dependent.any(axis=1) | (
-                usable & needed.all(axis=1) & (fit.condition(p) > limit)
+                usable & (needed | dropped).all(axis=1) & (condition_without(fit, dropped) > limit)
             )
             if rejected.any():
                 first = targets.coordinates[rejected.argmax()]
@@ -79,7 +89,11 @@ class LeastSquares(Predictor):
         elif dependent.any():
             t, column = np.argwhere(dependent)[0]
             raise self.basis.dependence_error(column, targets.coordinates[t])
-        present = np.where(usable[:, None] & (counts > 0), 1.0, np.nan)
+        solved = usable[:, None] & (counts > 0)
+        if (without_class := lacks_class(moved[..., :p], dropped) & solved).any():
+            first = targets.coordinates[without_class.any(axis=1).argmax()]
+            warnings |= lacking_class_warning(first, self.problem.axes)
+        present = np.where(solved & ~without_class, 1.0, np.nan)
         predictions = (0.0 - moved[..., p] * np.where(residual > 0, residual, 1)) * present
         spread = np.einsum("tap,tbp->tab", moved[..., :p], moved[..., :p])
         if self.problem.support is None:

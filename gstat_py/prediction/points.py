@@ -13,7 +13,13 @@ from gstat_py.errors import NotAllowedError
 from gstat_py.kernels import covariance as layout
 from gstat_py.messages import option
 from gstat_py.models.coregionalisation import model_between
-from gstat_py.prediction.covariance import covariance_matrix, covariance_table, prior_covariance
+from gstat_py.prediction.absent_classes import class_columns
+from gstat_py.prediction.covariance import (
+    covariance_matrix,
+    covariance_table,
+    prior_covariance,
+    typical_variance,
+)
 from gstat_py.prediction.search import Neighbours, Search
 from gstat_py.prediction.selection import Selection, joined
 from gstat_py.prediction.trend import Basis
@@ -40,6 +46,7 @@ class KrigingPoints:
             )
         self.problem = problem
         self.basis = Basis(problem)
+        self.classes = class_columns(self.basis)
         self.variables = len(problem.variables)
         self.search = search = search or Search(problem)
         self.searchers = search.searchers
@@ -68,24 +75,23 @@ class KrigingPoints:
         diameter = 0.0
         unbounded = not all(model.bounded for model in problem.models.values())
         whole = support is None or abs(support.weights.sum() - 1) < 1e-12
-        if (
-            may_add_constant
-            and unbounded
-            and whole
-            and self.basis.own_intercepts
-            and self.offsets[-1]
-        ):
+        if unbounded and self.offsets[-1]:
             spread = np.ptp(np.concatenate([s.embed(s.points) for s in self.searchers]), axis=0)
-            diameter = 0.0 if problem.condition_limit else float(np.linalg.norm(spread))
+            diameter = float(np.linalg.norm(spread))
+        any_constant = may_add_constant and whole and self.basis.own_intercepts
         self.table = covariance_table(
             problem.models,
             self.variables,
             support,
             longlat=problem.longlat,
             between_blocks=simulating,
-            diameter=diameter,
+            diameter=diameter if any_constant and not problem.condition_limit else 0.0,
         )
         self.prior = prior_covariance(self.table, problem.models, support)
+        self.typical_variances = [
+            typical_variance(model_between(problem.models, k, k), diameter)
+            for k in range(self.variables)
+        ]
         crossed = any(m.sill_of("Err") for (a, b), m in problem.models.items() if a != b)
         self.nodes_differ = simulating and (support is not None or crossed)
 

@@ -11,6 +11,7 @@ from gstat_py.arrays import Array
 from gstat_py.data.variables import location_text
 from gstat_py.errors import SingularError
 from gstat_py.messages import option
+from gstat_py.prediction.absent_classes import lacking_class_warning
 from gstat_py.prediction.points import KrigingPoints
 from gstat_py.prediction.search import Neighbours
 from gstat_py.prediction.trend import orthonormal_whole
@@ -26,9 +27,10 @@ class Status(IntEnum):
     ILL_CONDITIONED = 1
     TOO_FEW = 2
     OVER_LIMIT = 3
-    REPEATED = 4
-    DEPENDENT = 5
-    SINGULAR = 6
+    CLASS_LACKING = 4
+    REPEATED = 5
+    DEPENDENT = 6
+    SINGULAR = 7
 
 
 @dataclass(frozen=True)
@@ -97,6 +99,8 @@ def require_solved(
         raise singular_error(points, Status(status[t]), targets[t], index)
     if (rejected := np.flatnonzero(status == Status.OVER_LIMIT)).size:
         warnings |= over_limit_warning(location_text(targets[rejected[0]], points.problem.axes))
+    if (lacking := np.flatnonzero(status == Status.CLASS_LACKING)).size:
+        warnings |= lacking_class_warning(targets[lacking[0]], points.problem.axes)
     if (status == Status.ILL_CONDITIONED).any():
         warnings["condition"] = (
             "the kriging system is ill-conditioned, so results may swing wildly between the data. "
@@ -113,7 +117,7 @@ def singular_error(
     axes = points.problem.axes
     place = "in the trend" if target is None else f"at target {location_text(target, axes)}"
     if status == Status.DEPENDENT:
-        dependent = orthonormal_whole(points.functions[index]).dependent[0]
+        dependent = orthonormal_whole(points.functions[index]).dependent[0] & ~points.classes
         return points.basis.dependence_error(int(dependent.argmax()), target)
     if status == Status.REPEATED:
         numbers, counts = np.unique(points.equation_numbers[index], return_counts=True)

@@ -6,6 +6,7 @@ import numpy as np
 
 from gstat_py.arrays import Array
 from gstat_py.kernels import systems as small
+from gstat_py.prediction.absent_classes import condition_without, lacks_class
 from gstat_py.prediction.dense import DenseSystem
 from gstat_py.prediction.points import KrigingPoints
 from gstat_py.prediction.search import Neighbours
@@ -14,6 +15,7 @@ from gstat_py.prediction.trend import Orthonormal
 
 _ALWAYS_DENSE = 400  # from this many neighbours on, LAPACK beats eight systems at a time
 _DENSE_IF_SHARED = 64  # and from this many, if enough targets have the same ones
+_ROUNDING = 1e-7  # a kriging variance below this part of a typical one may stand for 0
 
 
 def solve(
@@ -52,8 +54,9 @@ def solve(
 def too_few(points: KrigingPoints, neighbours: Neighbours) -> Array:
     """(T,): whether the neighbours cannot determine the trend."""
     counts = neighbours.per_variable(points.variables)
-    lacking = (counts < np.maximum(points.basis.own.sum(axis=1), 1)).any(axis=1)
-    return lacking | (counts.sum(axis=1) < points.basis.size)
+    needed = ~points.classes
+    lacking = (counts < np.maximum((points.basis.own & needed).sum(axis=1), 1)).any(axis=1)
+    return lacking | (counts.sum(axis=1) < needed.sum())
 
 
 def _dense_groups(neighbours: Neighbours, waiting: Array) -> list[Array]:
@@ -80,9 +83,16 @@ def _solve_small(
     limit = points.problem.condition_limit
     columns = points.functions if basis.shape[2] else np.zeros((0, 0))
     functions = Orthonormal.of(columns, selection.index, selection.counts, basis)
-    out.status[functions.dependent.any(axis=1)] = Status.OVER_LIMIT if limit else Status.DEPENDENT
+    dependent = functions.dependent
+    dropped = dependent & points.classes[: basis.shape[2]]
+    if dropped.any():
+        out.status[lacks_class(functions.at_targets, dropped).any(axis=1)] = Status.CLASS_LACKING
+        functions.functions[dropped] = 0
+        functions.at_targets[...] *= ~dropped[:, None]
+    if (dependent := dependent & ~dropped).any():
+        out.status[dependent.any(axis=1)] = Status.OVER_LIMIT if limit else Status.DEPENDENT
     if limit:
-        out.status[functions.condition(basis.shape[2]) ** 2 > limit] = Status.OVER_LIMIT
+        out.status[condition_without(functions, dropped) ** 2 > limit] = Status.OVER_LIMIT
     systems = small.Systems(
         points.rows,
         neighbours.index,
@@ -122,7 +132,7 @@ def finish(
     out.covariances[unsolved] = np.nan
     for a in range(points.variables):
         variances = out.covariances[:, a, a]
-        noise = 1e-7 * (abs(points.prior[a, a]) or 1)
+        noise = _ROUNDING * max(abs(points.prior[a, a]), points.typical_variances[a])
         small_ones = np.flatnonzero(variances <= noise)
         if not len(small_ones):
             continue
