@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from gstat_py.analysis.plan import Plan
 from gstat_py.data.records import AXIS_NAMES, Axes
-from gstat_py.data.variables import covariate_count
+from gstat_py.data.variables import given_covariate_count
 from gstat_py.errors import CommandError, NotAllowedError, NotSetError, located
 from gstat_py.formats.grids.grid import require_same_geometry
 from gstat_py.interpreter.inputs import Inputs
@@ -87,7 +87,7 @@ def _coordinates(job: Job, inputs: Inputs, plan: Plan, target_kind: TargetKind) 
 
 
 def _covariates(job: Job, inputs: Inputs, plan: Plan, target_kind: TargetKind) -> None:
-    needed = covariate_count(inputs.variables)
+    needed = given_covariate_count(inputs.variables)
     if target_kind == "points" or (target_kind == "area" and plan.method.uses_trend):
         head, data = ("data()", job.locations) if target_kind == "points" else ("area", job.area)
         if data and len(data.covariate_columns) != needed:

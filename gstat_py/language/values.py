@@ -106,7 +106,9 @@ class Values:
                 "for anisotropy",
                 self.place(word),
             )
-        kappa = rest.pop(0) if len(rest) in (1, 3, 6) else 0.5
+        gives_kappa = len(rest) in (1, 3, 6)
+        kappa = rest.pop(0) if gives_kappa else 0.5
+        is_surplus = gives_kappa and not SHAPES[name].has_kappa
         if len(rest) == 2:
             rest = [rest[0], 0, 0, rest[1], 1]
         with located(self.place(word)):
@@ -118,6 +120,7 @@ class Values:
                 Anisotropy(*rest) if rest else None,
                 bool(before or after),
                 bool(fixed and reach),
+                surplus=kappa if is_surplus else None,
             )
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -63,6 +63,8 @@ class Term:
     anisotropy: Anisotropy | None = None
     fixed_sill: bool = False
     fixed_range: bool = False
+    # A shape parameter that was written for a shape without one; it is kept for a warning
+    surplus: float | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.shape not in SHAPES:

@@ -1,13 +1,33 @@
-"""The checks of a study and of its results. Each module ends in a list of its rules."""
+"""The checks of a study and of its results. Each module ends in a list of its rules.
+
+A rule is cheap, silent on a sound study, and gives one warning for its cause. It sees the warnings
+of the rules before it, and leaves unsaid what those explain.
+"""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
-from gstat_py.analysis.checks import of_data, of_results, refusals
+from gstat_py.analysis.checks import (
+    missing,
+    of_coordinates,
+    of_covariates,
+    of_method,
+    of_models,
+    of_results,
+    of_values,
+    refusals,
+)
 from gstat_py.analysis.results import Results
 from gstat_py.analysis.study import Study
-from gstat_py.messages import Message
+
+RULES = (
+    *of_values.RULES,
+    *of_coordinates.RULES,
+    *of_covariates.RULES,
+    *of_models.RULES,
+    *of_method.RULES,
+)
 
 
 def checked(study: Study) -> Study:
@@ -19,17 +39,19 @@ def checked(study: Study) -> Study:
         return study
     for refuse in refusals.RULES:
         refuse(study)
-    study = of_data.without_unknown_cells(study)
-    study = study.warned([message for check in of_data.RULES for message in check(study)])
+    study = of_covariates.without_unknown_cells(study)
+    for rule in RULES:
+        study = study.warned(rule(study))
     return replace(study, is_checked=True)
 
 
 def checked_results(study: Study, results: Results) -> Results:
     """The results with the warnings and the notes about what was computed."""
-    results.messages += check_results(study, results)
+    if counts := list(missing.counted_by_cause(study, results)):
+        # A tile knows only its first near-singular system; the count takes the place of that.
+        results.messages = [m for m in results.messages if m.about != "over limit"]
+    for message, is_warning in counts:
+        (results.messages if is_warning else results.notes).append(message)
+    for rule in of_results.RULES:
+        results.messages += list(rule(study, results))
     return results
-
-
-def check_results(study: Study, results: Results) -> list[Message]:
-    """The warnings about what was computed."""
-    return [message for check in of_results.RULES for message in check(study, results)]

@@ -6,6 +6,7 @@ import numpy as np
 
 from gstat_py.analysis.modelling import automatic_groups
 from gstat_py.analysis.study import Study
+from gstat_py.analysis.summaries import require_summaries
 from gstat_py.data.covariates import CellCovariate
 from gstat_py.data.variables import has_trend
 from gstat_py.errors import NotAllowedError, NotSetError, concerning
@@ -105,6 +106,56 @@ def _needs_of_the_method(study: Study) -> None:
                 study.method.require(alone)
 
 
+def _longlat(study: Study) -> None:
+    problem = study.problem
+    if not problem.longlat:
+        return
+    if study.method.needs_model and problem.support is not None:
+        text = f"{option('block')}: blocks and areas cannot be kriged with longlat"
+        raise NotAllowedError(Message(text, "block"))
+    for (first, _), model in problem.models.items():
+        for term in model.terms:
+            ratios = (
+                (term.anisotropy.ratio, term.anisotropy.vertical_ratio) if term.anisotropy else ()
+            )
+            if any(ratio < 1 for ratio in ratios):
+                text = (
+                    f"variogram: {term.text()} is anisotropic, and {option('longlat')} has no "
+                    "plane to stretch; project the data, or leave out the angle and the ratio"
+                )
+                raise NotAllowedError(Message(text, "model", first))
+
+
+def _sills(study: Study) -> None:
+    purposes = {"simple": "simple kriging", "trend": "trend estimation"}
+    purpose = purposes.get(study.method.kriging or "")
+    if study.method.task == "simulation" and study.options.universal_from is None:
+        purpose = "simulation by simple kriging"
+    if purpose and study.has_targets:
+        for (first, _), model in study.problem.models.items():
+            with concerning("model", first):
+                model.require_sill(purpose)
+
+
+def _size_of_the_system(study: Study) -> None:
+    """Only a radius or edges make the number of neighbours depend on the target."""
+    problem = study.problem
+    is_plate = study.method.name == "spline" and len(problem.axes) == 2
+    if not (study.method.kriging or is_plate) or not study.has_targets or problem.edges:
+        return
+    from gstat_py.prediction.dense import LIMIT_THE_NEIGHBOURHOOD, require_dense_memory
+
+    counts = []
+    for variable in problem.variables:
+        rules = variable.neighbourhood
+        count = len(variable) if rules.maximum is None else min(len(variable), rules.maximum)
+        counts.append(count if rules.radius is None else 0)
+    with concerning("data", counts.index(max(counts))):
+        require_dense_memory(
+            sum(counts) if study.is_joint else max(counts), LIMIT_THE_NEIGHBOURHOOD
+        )
+
+
 def _size(study: Study) -> None:
     locations = study.locations
     if locations is None:
@@ -127,5 +178,9 @@ RULES = (
     _simulation,
     _coregionalisation,
     _needs_of_the_method,
+    _longlat,
+    _sills,
+    require_summaries,
+    _size_of_the_system,
     _size,
 )

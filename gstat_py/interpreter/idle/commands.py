@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from itertools import combinations
 
-from gstat_py.data.variables import covariate_count
+from gstat_py.data.variables import given_covariate_count
 from gstat_py.errors import GstatError, quoted
 from gstat_py.interpreter.context import Context
 from gstat_py.interpreter.idle.rules import (
@@ -16,6 +17,7 @@ from gstat_py.interpreter.idle.rules import (
     is_variography,
     takes_samples,
 )
+from gstat_py.language.job import Job
 from gstat_py.language.values import parse_model
 
 _HAS_A_TERM = re.compile(
@@ -49,6 +51,21 @@ def _variogram_files(context: Context) -> Iterator[Finding]:
             return
 
 
+def _repeated_columns(context: Context) -> Iterator[Finding]:
+    job = context.job
+    for data in (*job.data.values(), job.locations, job.area):
+        if data is None or data.is_dummy:
+            continue
+        columns = {"x": data.x, "y": data.y, "z": data.z, "v": data.value}
+        if data is job.locations:
+            del columns["v"]  # it is only copied
+        for first, second in combinations(columns, 2):
+            if columns[first] and columns[first] == columns[second]:
+                text = f"{first}= and {second}= name the same column; give each its own"
+                yield text, data.place("value" if second == "v" else second)
+                return
+
+
 def _models(context: Context) -> Iterator[Finding]:
     job = context.job
     method = context.study.method
@@ -60,10 +77,14 @@ def _models(context: Context) -> Iterator[Finding]:
         yield f"{text}; leave out the method to krige", modelled[0].place
 
 
+def _map_names(job: Job) -> list[str]:
+    summaries = [summary.file for summary in job.summaries if summary.file]
+    return [*job.prediction_maps.values(), *job.covariance_maps.values(), *summaries]
+
+
 def _maps(context: Context) -> Iterator[Finding]:
     job = context.job
-    names = [*job.prediction_maps.values(), *job.covariance_maps.values()]
-    names += [summary.file for summary in job.summaries if summary.file]
+    names = _map_names(job)
     if not names or context.target_kind == "mask":
         return
     if is_variography(context) and job.method:
@@ -107,17 +128,31 @@ def _covariances(context: Context) -> Iterator[Finding]:
         yield f"{quoted(names[0])} gets no covariances: {cause}", job.place_of_file(names[0])
 
 
+def _summaries(context: Context) -> Iterator[Finding]:
+    job = context.job
+    columns = [summary for summary in job.summaries if summary.file is None]
+    if not columns or is_screen(context):
+        return
+    if is_variography(context):
+        cause = "on sample variograms; leave out `method`, and add data()"
+    elif context.target_kind == "mask" and not (job.settings.zones or job.settings.results):
+        cause = "on a mask unless it names a map; add : 'FILE' to it"
+    else:
+        return
+    yield f"`{columns[0].command}` has no effect {cause}", columns[0].place
+
+
 def _masks(context: Context) -> Iterator[Finding]:
     job = context.job
     study = context.study
     if not job.masks or study.validating or study.method.task == "lookup" or is_screen(context):
         return
     if context.target_kind == "points":
-        if not (job.prediction_maps or job.covariance_maps):
+        if not _map_names(job):
             text = "the mask has no effect: data() takes precedence; leave out one of them"
             yield text, job.places.get("mask")
         return
-    covariates = 0 if is_variography(context) else covariate_count(context.inputs.variables)
+    covariates = 0 if is_variography(context) else given_covariate_count(context.inputs.variables)
     used = max(1, covariates + study.plan.stratified)
     if surplus := job.masks[used:]:
         text = (
@@ -161,10 +196,12 @@ def _marginals(context: Context) -> Iterator[Finding]:
 
 RULES = (
     _variogram_files,
+    _repeated_columns,
     _models,
     _maps,
     _variances,
     _covariances,
+    _summaries,
     _masks,
     _of_prediction,
     _support,

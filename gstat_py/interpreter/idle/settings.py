@@ -27,7 +27,8 @@ _OPTIONS = {row.field: row for row in options_of(Settings)}
 def _writes_maps_only(context: Context) -> bool:
     if is_variography(context):
         return bool(context.job.masks) and not is_screen(context)
-    return context.target_kind == "mask" and context.job.settings.zones is None
+    settings = context.job.settings
+    return context.target_kind == "mask" and not (settings.zones or settings.results)
 
 
 def _names_all_samples(context: Context) -> bool:
@@ -87,7 +88,7 @@ RULES = (
         "without locations or a method; add data(), `set xvalid=1;` or `method: semivariogram;`",
     ),
     Idle(
-        "output results number_format",
+        "output number_format",
         _writes_maps_only,
         "on a mask, where results are maps; for a table, give the locations with data()",
     ),
@@ -229,7 +230,7 @@ RULES = (
     ),
     # Simulation
     Idle(
-        "batch zones random_path universal_from trend_draws hypercube",
+        "batch random_path universal_from trend_draws hypercube",
         lambda context: not (is_screen(context) or is_simulation(context)),
         "but in a simulation; add `method: gs;`",
     ),

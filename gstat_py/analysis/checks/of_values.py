@@ -1,0 +1,130 @@
+"""Warnings about the numbers that were observed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gstat_py.analysis.checks import codes
+from gstat_py.analysis.checks.rules import counted, covariates_of, for_each_variable
+from gstat_py.analysis.study import Study
+from gstat_py.arrays import Array
+from gstat_py.data.records import AXIS_NAMES
+from gstat_py.data.transforms import Indicator, NormalScores, unscaled
+from gstat_py.data.variables import Variable
+from gstat_py.errors import quoted
+from gstat_py.messages import Message, option
+
+_FEWEST_TO_COMPARE = 3  # shorter columns may be equal by chance
+
+
+def _as_read(variable: Variable) -> Variable:
+    """Before any transform or average, which would hide a code."""
+    records = variable.records
+    if records is None or records.as_read is None:
+        return variable
+    return variable.with_records(records.as_read)
+
+
+def _columns(variable: Variable) -> Iterator[tuple[str, Array]]:
+    """The values and the covariates, each with its name in a message."""
+    yield "the value", variable.values
+    for function, column in covariates_of(variable):
+        if function.origin != "class":
+            yield f"the covariate {quoted(function.name)}", column
+
+
+def _holders(variable: Variable, what: str, column: Array, numbers: list[float]) -> str:
+    """Where a column has these numbers, and what else it has."""
+    holds = np.isin(column, numbers)
+    others = column[~holds]
+    listed = " or ".join(f"{number:.10g}" for number in numbers)
+    return (
+        f"{variable.name}: {what} is {listed} in {counted(int(holds.sum()), 'record')}, the first "
+        f"at {variable.place_of(int(holds.argmax()))}, and from {others.min():.10g} to "
+        f"{others.max():.10g} in the others"
+    )
+
+
+def _missing_option(code: float) -> str:
+    text = f"{code:.15g}"
+    if "e" not in text and abs(code) >= 2**31:
+        text += ".0"  # a whole number in a command file has 32 bits
+    return option("missing", text if float(text) == code else repr(code))
+
+
+def _codes_in(variable: Variable) -> Iterator[tuple[str, Array, list[float]]]:
+    for what, column in _columns(variable):
+        yield what, column, codes.usual_codes(column) or codes.negative_code(column)
+    for name, column in zip(AXIS_NAMES, variable.coordinates.T, strict=True):
+        yield name, column, codes.usual_codes(column, may_be_negative=True)
+
+
+def _odd_numbers(study: Study, number: int) -> Message | None:
+    """A missing code or, failing that, an extreme value."""
+    variable = _as_read(study.problem.variables[number])
+    if not len(variable):
+        return None
+    for what, column, numbers in _codes_in(variable):
+        if numbers:
+            text = (
+                f"{_holders(variable, what, column, numbers)}; if that stands for a missing "
+                f"value, add {_missing_option(numbers[0])}"
+            )
+            return Message(text, "values", number)
+    transform = unscaled(study.problem.variables[number].transform)
+    by_rank = isinstance(transform, Indicator | NormalScores)  # then no size of a value matters
+    for what, column in list(_columns(variable))[1 if by_rank else 0 :]:
+        if numbers := codes.extreme_values(column):
+            text = (
+                f"{_holders(variable, what, column, numbers)}; so extreme a number outweighs all "
+                f"others: correct it or, if it stands for a missing value, add "
+                f"{_missing_option(numbers[-1])}"
+            )
+            return Message(text, "values", number)
+    return None
+
+
+def _constant_indicator(study: Study, number: int) -> Message | None:
+    variable = study.problem.variables[number]
+    transform = unscaled(variable.transform)
+    if not isinstance(transform, Indicator) or not len(variable):
+        return None
+    if variable.values.min() < variable.values.max():
+        return None
+    constant = f"so the indicator is {variable.values[0]:g} at all {counted(len(variable), 'site')}"
+    if transform.threshold is None:
+        share = "every" if variable.values[0] else "no"
+        text = (
+            f"{variable.name}: {share} record is of the category {quoted(str(transform.category))}"
+            f", {constant}; a category is compared as a text, so write it just as the data do"
+        )
+        return Message(text, "category", number)
+    raw = _as_read(variable).values
+    text = (
+        f"{variable.name}: the values run from {raw.min():g} to {raw.max():g}, {constant}; choose "
+        f"{option('threshold', '')} between them, in the units of the data"
+    )
+    return Message(text, "threshold", number)
+
+
+def _value_as_covariate(study: Study, number: int) -> Message | None:
+    variable = _as_read(study.problem.variables[number])
+    if len(variable) < _FEWEST_TO_COMPARE:
+        return None
+    for what, column in list(_columns(variable))[1:]:
+        if np.array_equal(column, variable.values):
+            text = (
+                f"{variable.name}: {what} is the column of the values itself, so it explains "
+                f"them fully; give another column as {option('covariates', '')}, or leave it out"
+            )
+            return Message(text, "covariates", number)
+    return None
+
+
+RULES = (
+    for_each_variable(_odd_numbers),
+    for_each_variable(_constant_indicator),
+    for_each_variable(_value_as_covariate),
+)

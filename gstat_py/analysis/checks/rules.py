@@ -1,0 +1,93 @@
+"""What the rules share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+
+from gstat_py.analysis.study import Study
+from gstat_py.arrays import Array
+from gstat_py.data.variables import BaseFunction, Variable, location_text
+from gstat_py.messages import Message
+
+Rule: TypeAlias = Callable[[Study], Iterator[Message]]
+TARGETS_AT_A_TIME = 2**16  # so that no rule holds the coordinates of all cells
+
+
+def for_each_variable(check: Callable[[Study, int], Message | None]) -> Rule:
+    """The rule that checks every variable, by its number, and gives one warning for them all."""
+
+    def rule(study: Study) -> Iterator[Message]:
+        messages = [check(study, k) for k in range(len(study.names))]
+        yield from as_one(messages, study.names)
+
+    return rule
+
+
+def as_one(messages: Sequence[Message | None], names: Sequence[str]) -> Iterator[Message]:
+    """The first of the variables' messages, which then names the other variables that have one."""
+    given = [(message, name) for message, name in zip(messages, names, strict=True) if message]
+    if given:
+        first = given[0][0]
+        others = ", ".join(name for _, name in given[1:])
+        yield replace(first, text=f"{first.text} (likewise for {others})") if others else first
+
+
+def covariates_of(variable: Variable) -> Iterator[tuple[BaseFunction, Array]]:
+    """Each base function that is a covariate, with its values at the observations."""
+    functions = [function for function in variable.trend if function.powers is None]
+    return zip(functions, variable.covariates.T, strict=False)
+
+
+def counted(count: int, noun: str) -> str:
+    """`1 record`, or `2 records`."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def spread_rows(count: int, most: int) -> Array:
+    """At most so many of `count` rows, from all parts of a table and always the same."""
+    if count <= most:
+        return np.arange(count)
+    golden_ratio = (5**0.5 - 1) / 2  # its multiples fall in step with no lattice
+    return np.unique((np.arange(most) * golden_ratio % 1 * count).astype(np.intp))
+
+
+def box_around(points: Array) -> tuple[Array, Array]:
+    """The lowest and the highest of each coordinate."""
+    low = np.array([axis.min() for axis in points.T])
+    high = np.array([axis.max() for axis in points.T])
+    return low, high
+
+
+def target_count(study: Study) -> int:
+    """The number of locations or, in cross validation, of observations."""
+    return len(study.problem.variables[0] if study.locations is None else study.locations)
+
+
+def target_coordinates(study: Study, rows: Array) -> Array:
+    """(T, 3): of some targets."""
+    if study.locations is None:
+        return study.problem.variables[0].coordinates[rows]
+    return study.locations.coordinates(rows)
+
+
+def some_targets(study: Study, count: int, first: int) -> str:
+    """`3 of 20 cells, the first at (5, 15)`, where `first` is the number of that target."""
+    place = location_text(target_coordinates(study, np.array([first]))[0], study.problem.axes)
+    if study.locations is None:
+        noun = "observation"
+        place = f"{place}, {study.problem.variables[0].place_of(first)}"
+    else:
+        noun = "location" if study.locations.geometry is None else "cell"
+    which = "" if count == 1 else "the first "
+    return f"{count} of {counted(target_count(study), noun)} ({which}at {place})"
+
+
+def at_targets(study: Study, result: Array) -> Array:
+    """(T,): a result without the cells that are off the mask."""
+    if study.locations is None or len(study.locations) == result.size:
+        return result.ravel()
+    return study.locations.of(result)
