@@ -55,6 +55,7 @@ class Message:
     text: str
     about: str = ""  # the full name of an option, or "model"
     variable: int | None = None  # the number of the variable that has that option
+    is_note: bool = False  # it tells of something ordinary, in the report and not as a warning
 
     def spelt(self, spelling: Spelling = python_spelling) -> str:
         """The text as a user reads it."""

@@ -9,7 +9,6 @@ from __future__ import annotations
 from dataclasses import replace
 
 from gstat_py.analysis.checks import (
-    missing,
     of_coordinates,
     of_covariates,
     of_method,
@@ -47,11 +46,10 @@ def checked(study: Study) -> Study:
 
 def checked_results(study: Study, results: Results) -> Results:
     """The results with the warnings and the notes about what was computed."""
-    if counts := list(missing.counted_by_cause(study, results)):
+    messages = [message for rule in of_results.RULES for message in rule(study, results)]
+    if any(message.about == "condition_limit" for message in messages):
         # A tile knows only its first near-singular system; the count takes the place of that.
         results.messages = [m for m in results.messages if m.about != "over limit"]
-    for message, is_warning in counts:
-        (results.messages if is_warning else results.notes).append(message)
-    for rule in of_results.RULES:
-        results.messages += list(rule(study, results))
+    results.messages += [message for message in messages if not message.is_note]
+    results.notes += [message for message in messages if message.is_note]
     return results

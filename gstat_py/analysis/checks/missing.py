@@ -158,7 +158,7 @@ def _near_singular(gaps: Gaps) -> Explanation | None:
         f"the system is near-singular: its condition number exceeds {option('condition_limit')}; "
         f"add a nugget, merge repeated sites with {option('average', True)}, or simplify the trend"
     )
-    return Explanation(text)
+    return Explanation(text, about="condition_limit")
 
 
 def _other(gaps: Gaps) -> Explanation | None:
@@ -209,15 +209,14 @@ def _all_gaps(study: Study, results: Results) -> list[Gaps]:
     return [Gaps(study, k, some) for k, some in enumerate(rows)]
 
 
-def counted_by_cause(study: Study, results: Results) -> Iterator[tuple[Message, bool]]:
-    """A message for each cause, and whether it is a warning or a line of the report."""
+def counted_by_cause(study: Study, results: Results) -> Iterator[Message]:
+    """A message for each cause."""
     method = study.method
     if method.task != "prediction" or method.takes_all_variables:
         return
     every = _all_gaps(study, results)
     for cause in CAUSES:
         messages: list[Message | None] = [None] * len(study.names)
-        warns = False
         for k in range(len(every)):
             gaps = every[k]
             explanation = cause(gaps) if len(gaps.rows) else None
@@ -228,11 +227,15 @@ def counted_by_cause(study: Study, results: Results) -> Iterator[tuple[Message, 
                 continue
             targets = some_targets(study, count, int(gaps.rows[holds.argmax()]))
             text = f"no result at {targets}: {explanation.text}"
-            messages[k] = Message(text, explanation.about, k if explanation.about else None)
-            warns |= not (explanation.is_ordinary and _is_a_rim(study, count))
+            messages[k] = Message(
+                text,
+                about=explanation.about,
+                variable=k if explanation.about == "radius" else None,
+                is_note=explanation.is_ordinary and _is_a_rim(study, count),
+            )
             for other in range(len(every)) if study.is_joint else [k]:
                 every[other] = replace(every[other], rows=gaps.rows[~holds])
-        yield from ((message, warns) for message in as_one(messages, study.names))
+        yield from as_one(messages, study.names)
 
 
 def _is_a_rim(study: Study, count: int) -> bool:

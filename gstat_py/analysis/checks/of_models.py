@@ -62,7 +62,7 @@ def _functions(study: Study, number: int, rows: Array) -> Array:
 
 def _scale_of(variable: Variable) -> str:
     if variable.transform == Transform():
-        return "its values, which are not transformed"
+        return f"the untransformed {variable.name}"
     return variable.transform.label(variable.name)
 
 
@@ -90,7 +90,7 @@ def _sill(study: Study, number: int) -> Message | None:
         return None
     text = (
         f"{variable.name}: the model implies a variance of {expected:.3g} among the sites, and "
-        f"the data have {observed:.3g}, so all variances are far off; the model must be one of "
+        f"the data have {observed:.3g}, so all variances are far off; the model must describe "
         f"{_scale_of(variable)}: check the transform and the units, or let auto find a model"
     )
     return Message(text, "model", number)

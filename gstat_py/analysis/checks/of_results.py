@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from gstat_py.analysis.checks.missing import counted_by_cause
 from gstat_py.analysis.checks.rules import as_one, at_targets, some_targets
 from gstat_py.analysis.results import Results
 from gstat_py.analysis.study import Study
@@ -16,6 +17,9 @@ from gstat_py.messages import Message, option
 
 _FEWEST = 5  # observations; fewer do not show a range or a sign
 _ROUNDING = 1e-6  # of the largest value; a prediction at a site of 0 is within this of it
+# Kriging dips below 0 beside most zeros. It is ordinary while it is this slight and this rare.
+_SLIGHT = 0.2  # standard deviations of the data
+_RARE = 0.01  # of the targets
 # What earlier warnings are about, if they explain odd predictions already
 _CAUSES = ("values", "mean", "covariates", "mask", "targets", "condition")
 
@@ -78,13 +82,15 @@ def _negative(study: Study, predictions: Array, number: int) -> Message | None:
     if not lowest < limit or all(np.isin(v.raw_values, (0, 1)).all() for v in sources):
         return None  # kriged indicators always stray a little
     is_negative = at_targets(study, predictions < limit)
+    lowest = transform.inverse(np.array([lowest], float))[0]
+    is_slight = -lowest < _SLIGHT * max(variable.raw_values.std() for variable in sources)
     text = (
         f"{study.names[number]} is never negative, but has negative predictions at "
         f"{some_targets(study, int(is_negative.sum()), int(is_negative.argmax()))}, down to "
-        f"{transform.inverse(np.array([lowest], float))[0]:.3g}; if it cannot be, take these as 0, "
+        f"{lowest:.3g}; if it cannot be, take these as 0, "
         f"or transform the data, as with {option('boxcox', '0.5')}"
     )
-    return Message(text, "data", number)
+    return Message(text, "data", number, is_note=is_slight and is_negative.mean() < _RARE)
 
 
 def _odd_predictions(study: Study, results: Results) -> Iterator[Message]:
@@ -97,4 +103,4 @@ def _odd_predictions(study: Study, results: Results) -> Iterator[Message]:
         yield from as_one(messages, names)
 
 
-RULES = (_odd_predictions,)
+RULES = (counted_by_cause, _odd_predictions)

@@ -30,6 +30,7 @@ def for_each_variable(check: Callable[[Study, int], Message | None]) -> Rule:
 def as_one(messages: Sequence[Message | None], names: Sequence[str]) -> Iterator[Message]:
     """The first of the variables' messages, which then names the other variables that have one."""
     given = [(message, name) for message, name in zip(messages, names, strict=True) if message]
+    given.sort(key=lambda pair: pair[0].is_note)  # a note must not stand for a warning
     if given:
         first = given[0][0]
         others = ", ".join(name for _, name in given[1:])

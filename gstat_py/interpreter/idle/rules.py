@@ -25,6 +25,7 @@ def without_effect(names: Sequence[str], reason: str) -> str:
     """The text of a warning."""
     if len(names) == 1:
         return f"{names[0]} has no effect {reason}"
+    reason = reason.replace("leave it out", "leave them out").replace("put it", "put them")
     return f"{', '.join(names[:-1])} and {names[-1]} have no effect {reason}"
 
 
