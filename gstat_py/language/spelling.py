@@ -27,6 +27,8 @@ def command_spelling(name: str, value: str | bool | None) -> str:
         return word if value is None else f"{word}={value}"
     if field in settings:
         word = settings[field]
+        if value == "":
+            return f"`set {word}`"
         return word if value is None else f"`set {word}={1 if value is True else value};`"
     word = COMMAND_NAMES.get(name, name)
     return word if value is None else f"`{word}: {value or '...'};`"

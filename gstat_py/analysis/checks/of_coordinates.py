@@ -11,6 +11,7 @@ from gstat_py.analysis.checks.rules import (
     box_around,
     counted,
     for_each_variable,
+    picks_coefficients,
     some_targets,
     spread_rows,
 )
@@ -200,7 +201,7 @@ def _points_far_from_the_data(study: Study) -> Iterator[Message]:
     locations = study.locations
     if locations is None or locations.points is None or not len(locations):
         return
-    if not study.method.predicts or not (box := _data_box(study)):
+    if not study.method.predicts or picks_coefficients(study) or not (box := _data_box(study)):
         return
     points = locations.points[:, :2]
     corners = np.array(box_around(points))

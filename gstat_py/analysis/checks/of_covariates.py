@@ -10,6 +10,7 @@ import numpy as np
 from gstat_py.analysis.checks.rules import (
     TARGETS_AT_A_TIME,
     covariates_of,
+    picks_coefficients,
     some_targets,
     spread_rows,
 )
@@ -106,6 +107,8 @@ def _covariate(study: Study, number: int, observed: Array, covariate: Covariate)
 def _covariates(study: Study) -> Iterator[Message]:
     locations = study.locations
     if locations is None or not len(locations) or not study.method.uses_trend:
+        return
+    if picks_coefficients(study):
         return
     variables = study.problem.variables
     columns = [(k, *column) for k, v in enumerate(variables) for column in covariates_of(v)]

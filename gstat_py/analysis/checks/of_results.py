@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gstat_py.analysis.checks.missing import counted_by_cause
-from gstat_py.analysis.checks.rules import as_one, at_targets, some_targets
+from gstat_py.analysis.checks.rules import as_one, at_targets, picks_coefficients, some_targets
 from gstat_py.analysis.results import Results
 from gstat_py.analysis.study import Study
 from gstat_py.arrays import Array
@@ -36,7 +36,7 @@ def _predictions(study: Study, results: Results, number: int) -> Array | None:
     is_mean = support is None or (support.weights.min() >= 0 and support.weights.sum() < 1.01)
     if not (study.method.predicts and is_mean) or sum(map(len, _sources(study, number))) < _FEWEST:
         return None
-    if any(message.about in _CAUSES for message in results.messages):
+    if picks_coefficients(study) or any(message.about in _CAUSES for message in results.messages):
         return None
     predictions = results.predictions.get(study.names[number])
     return predictions if predictions is not None and predictions.size else None

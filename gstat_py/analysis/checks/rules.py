@@ -63,6 +63,17 @@ def box_around(points: Array) -> tuple[Array, Array]:
     return low, high
 
 
+def picks_coefficients(study: Study) -> bool:
+    """Whether each target sets one covariate to 1, the usual way to get a trend's coefficients."""
+    locations = study.locations
+    if study.method.name not in ("trend", "ls") or locations is None or locations.points is None:
+        return False
+    if not 0 < len(locations) <= len(locations.covariates) + 1:
+        return False
+    covariates = locations[:].covariates
+    return bool(covariates.any() and np.isin(covariates, (0, 1)).all())
+
+
 def target_count(study: Study) -> int:
     """The number of locations or, in cross validation, of observations."""
     return len(study.problem.variables[0] if study.locations is None else study.locations)

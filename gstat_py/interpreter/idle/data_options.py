@@ -20,7 +20,7 @@ from gstat_py.language.options import DataCommand, options_of
 _OPTIONS = {row.field: row for row in options_of(DataCommand)}
 _NEIGHBOURHOOD = "radius maximum minimum force per_sector square by_semivariance"
 _TREND = "terms degree drifts factors factor_maps"
-_TRANSFORMS = "log boxcox shift threshold category scores_file standard"
+_TRANSFORMS = "log boxcox shift lowest highest threshold category scores_file standard"
 
 
 def _is_validated(context: Context, data: DataCommand) -> bool:
