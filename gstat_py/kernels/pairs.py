@@ -2,20 +2,34 @@
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from gstat_py.arrays import Array
 from gstat_py.kernels.jit import inlined, kernel, part
-from gstat_py.kernels.lanes import LANES, load, magnitude, sqrt, store, where
+from gstat_py.kernels.lanes import LANES, Lanes, load, magnitude, splat, sqrt, store, where
 from gstat_py.kernels.sphere import great_circle
 from gstat_py.kernels.tree import gap_squared, larger
 
-HALF_PRODUCT_OF_DIFFERENCES, PRODUCT, ROOT_OF_DIFFERENCE = range(3)
+PRODUCT_OF_DIFFERENCES, PRODUCT, ROOT_OF_DIFFERENCE = range(3)
 FIRST_BASIS_ROW = 5
-_FEW_INTERVALS = 6  # up to this many, a masked pass for each beats looking up every pair
+_INTERVALS_PER_PASS = 4  # their sums fit in the vector registers
+_BOX_ROUNDING = 1e-14  # how far a box's squared distance may round past that of a point inside it
+_CHORD_MARGIN = 0.98  # on a squared chord, so that it is surely below the squared great circle
+_FEW_INTERVALS = 16  # up to this many, masked passes beat looking up every pair
+
+
+class Sector(NamedTuple):
+    """The lags near a direction. A tolerance that restricts nothing has a sine and cosine of 0."""
+
+    restricts: bool
+    two_sided: bool
+    azimuth: tuple[float, ...]  # its sine and cosine, and those of its tolerance
+    dip: tuple[float, ...]  # the same
+    slack: float  # a lag that is no farther than this from the sector is in it
+    rows: Array  # (3, n + LANES) with longlat, the rows as points in space
+    columns: Array  # the same for the other end
 
 
 class Pairing(NamedTuple):
@@ -25,9 +39,7 @@ class Pairing(NamedTuple):
     columns: Array  # the same for the other end
     triangle: bool  # both ends are the same points, and only columns before the row count
     formula: int
-    direction: Array  # sin and cos of the azimuth and of the dip, cos of the two tolerances
-    directional: bool
-    two_sided: bool
+    sector: Sector
     basis_limit: float  # on the squared distance between base functions
     longlat: bool
 
@@ -40,6 +52,41 @@ class Leaves(NamedTuple):
     places: Array  # (3, n) the rows, in the space of the boxes
 
 
+class Work(NamedTuple):
+    """Room for one leaf, with two vectors to spare."""
+
+    listed: Array  # (2, columns) the distances and values of its pairs with one row
+    copy: Array  # (5, columns) its coordinates and values
+
+
+@inlined
+def _row(pairing: Pairing, i: int) -> tuple[float, ...]:
+    rows = pairing.rows
+    return rows[0, i], rows[1, i], rows[2, i], rows[3, i], rows[4, i]
+
+
+@inlined
+def _squares(row: tuple[float, ...], columns: Array, at: int) -> Lanes:
+    """Of the distances from a row to eight columns."""
+    step = columns.shape[1]
+    dx = row[0] - load(columns, at)
+    dy = row[1] - load(columns, step + at)
+    dz = row[2] - load(columns, 2 * step + at)
+    return dx * dx + dy * dy + dz * dz
+
+
+@inlined
+def _values(row: tuple[float, ...], columns: Array, at: int, formula: int) -> Lanes:
+    """Of the pairs of a row with eight columns."""
+    step = columns.shape[1]
+    other = load(columns, 3 * step + at)
+    if formula == PRODUCT_OF_DIFFERENCES:
+        return (row[3] - other) * (row[4] - load(columns, 4 * step + at))
+    if formula == PRODUCT:
+        return row[3] * other
+    return sqrt(magnitude(row[3] - other))
+
+
 @part
 def _pair_up(pairing: Pairing, i: int, first: int, last: int, out: Array) -> None:
     """`out[0]` and `out[1]`: distance and value of row i with some columns; −1 if rejected."""
@@ -48,34 +95,20 @@ def _pair_up(pairing: Pairing, i: int, first: int, last: int, out: Array) -> Non
     n = last - first
     room = out.shape[1]
     step = columns.shape[1]
-    formula = pairing.formula
-    x = rows[0, i]
-    y = rows[1, i]
-    z = rows[2, i]
-    a = rows[3, i]
-    b = rows[4, i]
+    row = _row(pairing, i)
     for j in range(0, n, LANES):
-        at = first + j
-        dx = x - load(columns, at)
-        dy = y - load(columns, step + at)
-        dz = z - load(columns, 2 * step + at)
-        other = load(columns, 3 * step + at)
-        store(out, j, sqrt(dx * dx + dy * dy + dz * dz))
-        if formula == HALF_PRODUCT_OF_DIFFERENCES:
-            store(out, room + j, 0.5 * (a - other) * (b - load(columns, 4 * step + at)))
-        elif formula == PRODUCT:
-            store(out, room + j, a * other)
-        else:
-            store(out, room + j, sqrt(magnitude(a - other)))
-    if pairing.directional:
-        _reject_directions(pairing, x, y, z, first, n, out)
+        store(out, j, sqrt(_squares(row, columns, first + j)))
+        store(out, room + j, _values(row, columns, first + j, pairing.formula))
+    if pairing.sector.restricts:
+        _reject_directions(pairing, i, first, n, out)
     if pairing.longlat:
         for j in range(n):
             if out[0, j] > 0:
-                out[0, j] = great_circle(x, y, columns[0, first + j], columns[1, first + j])
+                at = first + j
+                out[0, j] = great_circle(row[0], row[1], columns[0, at], columns[1, at])
     if len(rows) > FIRST_BASIS_ROW:
         for j in range(0, n, LANES):
-            square = 0.0 * load(out, j)
+            square = splat(0.0)
             for f in range(FIRST_BASIS_ROW, len(rows)):
                 difference = rows[f, i] - load(columns, f * step + first + j)
                 square += difference * difference
@@ -84,27 +117,70 @@ def _pair_up(pairing: Pairing, i: int, first: int, last: int, out: Array) -> Non
 
 
 @inlined
-def _reject_directions(
-    pairing: Pairing, x: float, y: float, z: float, first: int, n: int, out: Array
-) -> None:
+def _east_and_north(sector: Sector, i: int, at: int) -> tuple[Lanes, Lanes]:
+    """The parts of the chords from eight columns to a row, as seen halfway between their ends."""
+    step = sector.columns.shape[1]
+    x = load(sector.columns, at)
+    y = load(sector.columns, step + at)
+    z = load(sector.columns, 2 * step + at)
+    dx = sector.rows[0, i] - x
+    dy = sector.rows[1, i] - y
+    dz = sector.rows[2, i] - z
+    middle_x = sector.rows[0, i] + x
+    middle_y = sector.rows[1, i] + y
+    middle_z = sector.rows[2, i] + z
+    from_axis = sqrt(middle_x * middle_x + middle_y * middle_y + 1e-300)
+    from_centre = sqrt(from_axis * from_axis + middle_z * middle_z)
+    outward = (middle_x * dx + middle_y * dy) / from_axis
+    east = (middle_x * dy - middle_y * dx) / from_axis
+    return east, (dz * from_axis - outward * middle_z) / from_centre
+
+
+@inlined
+def _within(along: Lanes, across: Lanes, angles: tuple[float, ...], slack: float) -> Lanes:
+    """Whether lags lie within a tolerance. Rounding shifts them by a length, not by an angle."""
+    least_along = -slack if angles[3] else -np.inf
+    margin = along * angles[2] - magnitude(across) * angles[3]
+    return (margin >= -slack) & (along >= least_along)
+
+
+@inlined
+def _reject_directions(pairing: Pairing, i: int, first: int, n: int, out: Array) -> None:
+    sector = pairing.sector
     columns = pairing.columns
-    d = pairing.direction
-    step = pairing.columns.shape[1]
+    step = columns.shape[1]
+    row = _row(pairing, i)
+    azimuth = sector.azimuth
+    dip = sector.dip
+    slack = sector.slack
     for j in range(0, n, LANES):
         at = first + j
-        h = load(out, j)
-        dx = x - load(columns, at)
-        dy = y - load(columns, step + at)
-        rise = (z - load(columns, 2 * step + at)) * d[2]
-        level = sqrt(dx * dx + dy * dy)
-        along = dx * d[0] + dy * d[1]
-        ahead = level * d[3]
-        if pairing.two_sided:
-            forward = (along >= level * d[4]) & (magnitude(ahead + rise) >= h * d[5])
-            backward = (0.0 - along >= level * d[4]) & (magnitude(ahead - rise) >= h * d[5])
-            store(out, j, where(forward | backward, h, -1.0))
+        if pairing.longlat:
+            dx, dy = _east_and_north(sector, i, at)
         else:
-            store(out, j, where((along >= level * d[4]) & (ahead + rise >= h * d[5]), h, -1.0))
+            dx = row[0] - load(columns, at)
+            dy = row[1] - load(columns, step + at)
+        along = dx * azimuth[0] + dy * azimuth[1]
+        across = dx * azimuth[1] - dy * azimuth[0]
+        if not dip[3]:
+            ahead = magnitude(along) if sector.two_sided else along
+            inside = _within(ahead, across, azimuth, slack)
+        else:
+            dz = row[2] - load(columns, 2 * step + at)
+            level = sqrt(dx * dx + dy * dy)
+            inside = _within(along, across, azimuth, slack) & _dips_within(level, dz, sector)
+            if sector.two_sided:
+                backward = _within(0.0 - along, across, azimuth, slack)
+                inside = inside | (backward & _dips_within(level, 0.0 - dz, sector))
+        store(out, j, where(inside, load(out, j), -1.0))
+
+
+@inlined
+def _dips_within(level: Lanes, dz: Lanes, sector: Sector) -> Lanes:
+    dip = sector.dip
+    along = level * dip[1] + dz * dip[0]
+    across = dz * dip[1] - level * dip[0]
+    return _within(magnitude(along) if sector.two_sided else along, across, dip, sector.slack)
 
 
 @inlined
@@ -118,79 +194,165 @@ def _interval(edges: Array, low: int, high: int, h: float) -> int:
     return low
 
 
+@inlined
+def _no_sums() -> tuple[Lanes, Lanes, Lanes]:
+    return splat(0.0), splat(0.0), splat(0.0)
+
+
+@inlined
+def _added(
+    sums: tuple[Lanes, Lanes, Lanes], inside: Lanes, h: Lanes, values: Lanes
+) -> tuple[Lanes, Lanes, Lanes]:
+    return (
+        where(inside, sums[0] + 1.0, sums[0]),
+        where(inside, sums[1] + h, sums[1]),
+        where(inside, sums[2] + values, sums[2]),
+    )
+
+
+@inlined
+def _add_to(sums: Array, interval: int, more: tuple[Lanes, Lanes, Lanes]) -> None:
+    at = 3 * LANES * interval
+    store(sums, at, load(sums, at) + more[0])
+    store(sums, at + LANES, load(sums, at + LANES) + more[1])
+    store(sums, at + 2 * LANES, load(sums, at + 2 * LANES) + more[2])
+
+
+@inlined
+def _sum_directly(
+    row: tuple[float, ...],
+    leaf: Array,
+    n: int,
+    formula: int,
+    squares: Array,
+    intervals: tuple[int, int],
+    sums: Array,
+) -> None:
+    """Add the pairs of a row with a leaf's `n` columns to at most four intervals, first to last.
+
+    `squares` are those of the edges. Each root is begun a step before its sums, as it is slow.
+    """
+    low, high = intervals
+    edge_1 = squares[np.uintp(low + 1)]
+    edge_2 = squares[np.uintp(min(low + 1, high) + 1)]
+    edge_3 = squares[np.uintp(min(low + 2, high) + 1)]
+    edge_4 = squares[np.uintp(min(low + 3, high) + 1)]
+    first = second = third = fourth = _no_sums()
+    next_square = _squares(row, leaf, 0)
+    next_h = sqrt(next_square)
+    for j in range(0, n, LANES):
+        square = next_square
+        h = next_h
+        next_square = _squares(row, leaf, j + LANES)
+        next_h = sqrt(next_square)
+        values = _values(row, leaf, j, formula)
+        first = _added(first, square <= edge_1, h, values)
+        second = _added(second, (square > edge_1) & (square <= edge_2), h, values)
+        if high > low + 1:
+            third = _added(third, (square > edge_2) & (square <= edge_3), h, values)
+        if high > low + 2:
+            fourth = _added(fourth, (square > edge_3) & (square <= edge_4), h, values)
+    _add_to(sums, low, first)
+    _add_to(sums, min(low + 1, high), second)
+    _add_to(sums, min(low + 2, high), third)
+    _add_to(sums, min(low + 3, high), fourth)
+
+
+@inlined
+def _sum_listed(pairs: Array, n: int, edges: Array, low: int, high: int, sums: Array) -> None:
+    """Add the `n` pairs that `_pair_up` gave to the intervals from `low` to `high`."""
+    room = pairs.shape[1]
+    if high - low < _FEW_INTERVALS:
+        for k in range(low, high + 1):
+            lower = edges[np.uintp(k)]
+            upper = edges[np.uintp(k + 1)]
+            more = _no_sums()
+            for j in range(0, n, LANES):
+                h = load(pairs, j)
+                more = _added(more, (h > lower) & (h <= upper), h, load(pairs, room + j))
+            _add_to(sums, k, more)
+    else:
+        cutoff = edges[-1]
+        for j in range(n):
+            if 0 <= pairs[0, j] <= cutoff:
+                cell = sums[np.uintp(_interval(edges, low, high, pairs[0, j]))]
+                cell[0, j & 7] += 1.0
+                cell[1, j & 7] += pairs[0, j]
+                cell[2, j & 7] += pairs[1, j]
+
+
+@inlined
+def _copy_leaf(columns: Array, start: int, end: int, out: Array) -> None:
+    """Some columns, from the start of a cache line, and then eight that are out of reach."""
+    for f in range(FIRST_BASIS_ROW):
+        for j in range(0, end - start, LANES):
+            store(out, f * out.shape[1] + j, load(columns, f * columns.shape[1] + start + j))
+    store(out, end - start, np.inf)
+
+
 @kernel
 def sum_by_interval(
-    pairing: Pairing, leaves: Leaves, first: int, last: int, edges: Array, sums: Array, work: Array
+    pairing: Pairing, leaves: Leaves, first: int, last: int, edges: Array, sums: Array, work: Work
 ) -> None:
-    """Add the pairs of rows `first` to `last` to `sums` (intervals, 3, LANES): N, Σh and Σvalue."""
+    """Add the pairs of rows `first` to `last` to `sums` (intervals, 3, LANES): N, Σh and Σvalue.
+
+    `edges` has the ends of the intervals in one row, and their squares, with signs, in another.
+    """
     boxes, spans, places = leaves
-    top = len(edges) - 2
-    cutoff = edges[-1]
-    room = work.shape[1]
+    listed, copy = work
+    lengths = edges[0]
+    squares = edges[1]
+    top = len(lengths) - 2
+    all_count = not (pairing.sector.restricts or pairing.longlat)
+    all_count &= len(pairing.rows) == FIRST_BASIS_ROW
+    shortening = _CHORD_MARGIN if pairing.longlat else 1 - _BOX_ROUNDING
     for leaf in range(len(boxes)):
         box = boxes[leaf]
+        start = spans[leaf, 0]
+        end = spans[leaf, 1]
+        _copy_leaf(pairing.columns, start, end, copy)
         low = np.intp(0)
         high = top
-        for i in range(max(first, spans[leaf, 0] + 1) if pairing.triangle else first, last):
+        for i in range(max(first, start + 1) if pairing.triangle else first, last):
             x = places[0, i]
             y = places[1, i]
             z = places[2, i]
-            near = math.sqrt(gap_squared(boxes, leaf, x, y, z))
-            near *= 0.99 if pairing.longlat else 1 - 1e-14
-            if near > cutoff:
+            near = gap_squared(boxes, leaf, x, y, z) * shortening
+            if near > squares[np.uintp(top + 1)]:
                 continue
             dx = larger(x - box[0], box[3] - x)
             dy = larger(y - box[1], box[4] - y)
             dz = larger(z - box[2], box[5] - z)
-            far = (
-                np.inf if pairing.longlat else math.sqrt(dx * dx + dy * dy + dz * dz) * (1 + 1e-14)
-            )
-            if not edges[np.uintp(low)] < near <= edges[np.uintp(low + 1)]:
-                low = _interval(edges, low - low, top, near)
-            if not edges[np.uintp(high)] < far <= edges[np.uintp(high + 1)]:
-                high = _interval(edges, low, top, far)
-            end = min(i, spans[leaf, 1]) if pairing.triangle else spans[leaf, 1]
-            _pair_up(pairing, i, spans[leaf, 0], end, work)
-            n = end - spans[leaf, 0]
-            if high - low < _FEW_INTERVALS:
-                for k in range(low, high + 1):
-                    lower = edges[np.uintp(k)]
-                    upper = edges[np.uintp(k + 1)]
-                    at = 3 * LANES * k
-                    count = load(sums, at)
-                    lengths = load(sums, at + 8)
-                    values = load(sums, at + 16)
-                    for j in range(0, n, LANES):
-                        h = load(work, j)
-                        inside = (h > lower) & (h <= upper)
-                        count = where(inside, count + 1.0, count)
-                        lengths = where(inside, lengths + h, lengths)
-                        values = where(inside, values + load(work, room + j), values)
-                    store(sums, at, count)
-                    store(sums, at + 8, lengths)
-                    store(sums, at + 16, values)
+            far = np.inf if pairing.longlat else (dx * dx + dy * dy + dz * dz) * (1 + _BOX_ROUNDING)
+            if not squares[np.uintp(low)] < near <= squares[np.uintp(low + 1)]:
+                low = _interval(squares, low - low, top, near)
+            if not squares[np.uintp(high)] < far <= squares[np.uintp(high + 1)]:
+                high = _interval(squares, low, top, far)
+            stop = min(i, end) if pairing.triangle else end
+            if all_count and stop == end and high - low < _INTERVALS_PER_PASS:
+                row = _row(pairing, i)
+                _sum_directly(row, copy, end - start, pairing.formula, squares, (low, high), sums)
             else:
-                for j in range(n):
-                    if 0 <= work[0, j] <= cutoff:
-                        cell = sums[np.uintp(_interval(edges, low, high, work[0, j]))]
-                        cell[0, j & 7] += 1.0
-                        cell[1, j & 7] += work[0, j]
-                        cell[2, j & 7] += work[1, j]
+                _pair_up(pairing, i, start, stop, listed)
+                _sum_listed(listed, stop - start, lengths, low, high, sums)
 
 
 @kernel
 def sum_by_cell(
-    pairing: Pairing, leaves: Leaves, first: int, last: int, frame: Array, sums: Array, work: Array
+    pairing: Pairing, leaves: Leaves, first: int, last: int, frame: Array, sums: Array, work: Work
 ) -> None:
     """Add the pairs to `sums` (rows, columns, 2), N and Σvalue, by their lag.
 
-    `frame` is the left, top, right and bottom border of the cells, and their width and height.
+    `frame` is the left, top, right and bottom border of the cells, their width and height, and
+    how far rounding may move a lag. A lag on an inner border goes east and south.
     """
-    boxes, spans, _ = leaves
-    left = frame[0]
-    top = frame[1]
-    right = frame[2]
-    bottom = frame[3]
+    boxes = leaves.boxes
+    spans = leaves.spans
+    slack = frame[6]
+    left = frame[0] - slack
+    top = frame[1] + slack
+    right = frame[2] + slack
+    bottom = frame[3] - slack
     for leaf in range(len(boxes)):
         box = boxes[leaf]
         start = spans[leaf, 0]
@@ -200,17 +362,17 @@ def sum_by_cell(
             y = pairing.rows[1, i]
             if x - box[0] < left or x - box[3] > right or y - box[1] < bottom or y - box[4] > top:
                 continue
-            _pair_up(pairing, i, start, end, work)
+            _pair_up(pairing, i, start, end, work.listed)
             for j in range(start, end):
                 dx = x - pairing.columns[0, j]
                 dy = y - pairing.columns[1, j]
-                if work[0, j - start] < 0 or (pairing.triangle and i == j):
+                if work.listed[0, j - start] < 0 or (pairing.triangle and i == j):
                     continue
                 if left <= dx <= right and bottom <= dy <= top:
                     row = min(int((top - dy) / frame[5]), sums.shape[0] - 1)
                     column = min(int((dx - left) / frame[4]), sums.shape[1] - 1)
                     sums[row, column, 0] += 1.0
-                    sums[row, column, 1] += work[1, j - start]
+                    sums[row, column, 1] += work.listed[1, j - start]
 
 
 @kernel

@@ -271,7 +271,7 @@ def _correlations(
         if shared and shared[0].varies and shared[1].varies and shared[0].diagonal:
             first = Trial(shared[0]).z_scores(direct[a])
             second = Trial(shared[1]).z_scores(direct[b])
-            sills = [first @ first, first @ second, second @ second]
+            sills = [float(first @ first), float(first @ second), float(second @ second)]
         elif not (_obstacle(samples[a, a]) or _obstacle(samples[b, b])):
             tables = {(0, 0): samples[a, a], (0, 1): samples[a, b], (1, 1): samples[b, b]}
             fitted = least_misfit(tables, 2, direct[0])

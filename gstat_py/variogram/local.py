@@ -14,7 +14,7 @@ from gstat_py.prediction.neighbourhood import Searcher
 from gstat_py.prediction.predictor import Estimates, Predictor
 from gstat_py.prediction.selection import check_width
 from gstat_py.variogram.fit import SINGULAR, Fit
-from gstat_py.variogram.residuals import residuals_of
+from gstat_py.variogram.residuals import inclusive, residuals_of
 from gstat_py.variogram.table import SampleOptions, SampleVariogram
 
 
@@ -30,7 +30,9 @@ class LocalVariogram(Predictor):
         self.width = len(problem.variables)
         self.fit = fit
         self.values = problem.variables[0].values[self.searcher.order]
-        self.uppers = options.upper_bounds(residuals_of(problem.only(0), "none").diagonal)
+        data = residuals_of(problem.only(0), "none")
+        self.uppers = options.upper_bounds(data.diagonal)
+        self.edges = inclusive(self.uppers, data.slack)
 
     def predict(self, targets: Targets) -> Estimates:
         counts, lengths, totals = self._sums(targets)
@@ -70,7 +72,7 @@ class LocalVariogram(Predictor):
             else:
                 h = np.linalg.norm(points[:, i, None] - points[:, :i], axis=2)
             interval = np.where(
-                i < selection.counts[:, None], np.searchsorted(self.uppers, h), bins - 1
+                i < selection.counts[:, None], np.searchsorted(self.edges, h), bins - 1
             )
             halves = (values[:, i, None] - values[:, :i]) ** 2 / 2
             for row, weights in zip(sums, (None, h.ravel(), halves.ravel()), strict=True):

@@ -14,9 +14,11 @@ from gstat_py.data.variables import INTERCEPT
 from gstat_py.errors import NotSetError
 from gstat_py.kernels.sphere import great_circles
 from gstat_py.messages import option
+from gstat_py.models.shapes import EARTH_RADIUS
 from gstat_py.prediction.trend import Basis
 
-_ROUNDING = 1e-13  # of the values; what taking off a trend that fits exactly may leave
+ROUNDING = 16 * 2.0**-52  # of a number; what storing it and a few operations may change
+_TREND_ROUNDING = 1e-13  # of the values; what taking off a trend that fits exactly may leave
 
 
 @dataclass(frozen=True)
@@ -41,9 +43,16 @@ class Residuals:
         return diagonal_of(self.coordinates, self.longlat)
 
     @property
+    def slack(self) -> float:
+        """How far rounding may move a lag. It grows with the distance from the origin."""
+        if self.longlat:
+            return ROUNDING * 2 * np.pi * EARTH_RADIUS
+        return ROUNDING * float(abs(self.coordinates).max(initial=0))
+
+    @property
     def varies(self) -> bool:
         """Whether the values differ by more than rounding."""
-        return len(self) > 0 and bool(np.ptp(self.values) > _ROUNDING * self.magnitude)
+        return len(self) > 0 and bool(np.ptp(self.values) > _TREND_ROUNDING * self.magnitude)
 
     def subset(self, rows: Array) -> Residuals:
         """Some of the observations."""
@@ -54,6 +63,11 @@ class Residuals:
             functions=self.functions[rows],
             error_variances=None if self.error_variances is None else self.error_variances[rows],
         )
+
+
+def inclusive(bounds: Array | float, slack: float) -> Array:
+    """Upper bounds that also hold the distances which equal them but for rounding."""
+    return np.asarray(bounds) * (1 + ROUNDING) + slack
 
 
 def diagonal_of(points: Array, longlat: bool) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -12,16 +13,17 @@ from gstat_py.errors import NotAllowedError
 from gstat_py.kernels import pairs
 from gstat_py.kernels.lanes import LANES, scratch
 from gstat_py.kernels.sphere import earth_centred
-from gstat_py.kernels.tree import build_tree
+from gstat_py.kernels.tree import Tree, build_tree
 from gstat_py.machine import in_order, interruptible, require_memory
 from gstat_py.messages import option
 from gstat_py.running import Runner
-from gstat_py.variogram.residuals import Residuals
+from gstat_py.variogram.residuals import ROUNDING, Residuals, inclusive
 from gstat_py.variogram.table import Direction, SampleOptions, SampleVariogram
 
 _LEAF_SIZE = 256
+_RUN_SIZE = 4  # rows are ordered this finely, so that each meets a leaf as the one before it did
 _ROWS_PER_TASK = 512
-_INCLUSIVE = 1 + 1e-14  # a distance that equals a bound but for rounding belongs below it
+_LONGEST = 1e150  # beyond any lag, and yet its square is finite
 
 
 class _Pairs:
@@ -42,6 +44,7 @@ class _Pairs:
         self.differences = self.mutual and not options.covariogram  # no site pairs with itself
         self.robust = options.cressie and self.kind == "semivariogram"
         self.zero_distance = options.zero_distance or (1 if self.differences else 3)
+        self.slack = max(first.slack, self.second.slack)
         limits = [r.basis_limit for r in (first, self.second) if r.basis_limit is not None]
         self.basis_limit = min(limits, default=None)
         if limits and first.functions.shape[1] != self.second.functions.shape[1]:
@@ -53,23 +56,40 @@ class _Pairs:
         self, rows: Array, columns: Array, triangle: bool, direction: Direction
     ) -> pairs.Pairing:
         """For the kernels, with the two ends in these orders."""
-        formula = pairs.HALF_PRODUCT_OF_DIFFERENCES
+        formula = pairs.PRODUCT_OF_DIFFERENCES
         if self.robust or self.options.covariogram:
             formula = pairs.ROOT_OF_DIFFERENCE if self.robust else pairs.PRODUCT
-        a, b = np.radians([direction.azimuth, direction.dip])
-        tolerances = (direction.horizontal_tolerance, direction.vertical_tolerance)
-        cosines = [np.cos(np.radians(t)) - 1e-14 if t < 90 else -2.0 for t in tolerances]
-        return pairs.Pairing(
-            self._end(self.first, rows),
-            self._end(self.first if self.mutual else self.second, columns),
-            triangle,
-            formula,
-            np.array([np.sin(a), np.cos(a), np.sin(b), np.cos(b), *cosines]),
-            direction.restricts,
-            self.mutual or bool(direction.symmetric),
-            float(self.basis_limit or 0) ** 2 * _INCLUSIVE,
-            self.first.longlat,
+        row_end = self._end(self.first, rows)
+        column_end = self._end(self.first if self.mutual else self.second, columns)
+        sector = pairs.Sector(
+            restricts=direction.restricts,
+            two_sided=self.mutual or bool(direction.symmetric),
+            azimuth=_angles(direction.azimuth, direction.horizontal_tolerance),
+            dip=_angles(direction.dip, direction.vertical_tolerance),
+            slack=self.slack,
+            rows=self._in_space(row_end),
+            columns=self._in_space(column_end),
         )
+        return pairs.Pairing(
+            rows=row_end,
+            columns=column_end,
+            triangle=triangle,
+            formula=formula,
+            sector=sector,
+            basis_limit=self._inclusive_basis_limit() ** 2,
+            longlat=self.first.longlat,
+        )
+
+    def _in_space(self, end: Array) -> Array:
+        return np.ascontiguousarray(earth_centred(end.T).T) if self.first.longlat else end[:3]
+
+    def _inclusive_basis_limit(self) -> float:
+        if self.basis_limit is None:
+            return 0.0
+        # Coordinates among the base functions are fractions of the extent, and so is their slack.
+        largest = max(abs(end.functions).max(initial=0) for end in (self.first, self.second))
+        of_coordinates = self.slack / (self.first.diagonal or np.inf)
+        return float(self.basis_limit + ROUNDING * largest + of_coordinates)
 
     def _end(self, end: Residuals, order: Array) -> Array:
         partner = self.second if self.mutual else end
@@ -77,6 +97,7 @@ class _Pairs:
         table = np.column_stack([end.coordinates, end.values, partner.values, functions])
         out = np.zeros((table.shape[1], len(end) + LANES))
         out[:, : len(end)] = table[order].T
+        out[4] /= 2  # the second value, so that a product of differences is halved
         return out
 
     def total(
@@ -91,17 +112,17 @@ class _Pairs:
         on_sphere = self.first.longlat and reach is not None
         ends = [self.first] if self.mutual else [self.first, self.second]
         places = [earth_centred(e.coordinates) if on_sphere else e.coordinates for e in ends]
-        trees = interruptible(lambda: [build_tree(points, _LEAF_SIZE) for points in places])
+        trees = interruptible(lambda: [build_tree(points, _RUN_SIZE) for points in places])
         rows = trees[0]
         columns = trees[-1]
         if reach is None:
             pairing = self.pairing(rows.order, columns.order, self.differences, Direction())
         else:
             pairing = self.pairing(rows.order, columns.order, self.mutual, self.options.direction)
-        boxes = columns.boxes[len(columns.boxes) // 2 :]
-        spans = np.column_stack([columns.starts[:-1], columns.starts[1:]])
+        boxes, spans = _leaves(columns)
         n = len(self.first)
         result = np.zeros(shape)
+        room = _LEAF_SIZE + 2 * LANES
         step = max(_ROWS_PER_TASK, result.size * 20 // max(1, len(self.second)))
 
         def task(first: int) -> tuple[int, Array]:
@@ -112,8 +133,9 @@ class _Pairs:
             near = np.linalg.norm(np.maximum(gaps, 0), axis=1) <= (reach or np.inf) * 1.02
             if reach is not None and self.mutual:
                 near &= spans[:, 0] < last
-            leaves = pairs.Leaves(boxes[near], spans[near], rows.points)
-            kernel(pairing, leaves, first, last, layout, sums, scratch(2, _LEAF_SIZE + 2 * LANES))
+            leaves = pairs.Leaves(boxes=boxes[near], spans=spans[near], places=rows.points)
+            work = pairs.Work(listed=scratch(2, room), copy=scratch(pairs.FIRST_BASIS_ROW, room))
+            kernel(pairing, leaves, first, last, layout, sums, work)
             return last - first, sums
 
         with runner.progress("pairing", n) as advance:
@@ -131,6 +153,21 @@ class _Pairs:
             return means**4 / 2 / (0.457 + 0.494 / counts) if self.robust else means
 
 
+def _leaves(tree: Tree) -> tuple[Array, Array]:
+    """The boxes and spans of the largest nodes that hold at most `_LEAF_SIZE` points."""
+    count = 1 << max(0, (len(tree.order) - 1) // _LEAF_SIZE).bit_length()
+    starts = tree.starts[:: (len(tree.starts) - 1) // count]
+    return tree.boxes[count : 2 * count], np.column_stack([starts[:-1], starts[1:]])
+
+
+def _angles(direction: float, tolerance: float) -> tuple[float, ...]:
+    """For `pairs.Sector`."""
+    middle = math.radians(direction % 360)
+    spread = math.radians(tolerance)
+    limit = (math.sin(spread), math.cos(spread)) if tolerance < 90 else (0.0, 0.0)
+    return math.sin(middle), math.cos(middle), *limit
+
+
 def sample_variogram(
     first: Residuals, second: Residuals | None, options: SampleOptions, runner: Runner
 ) -> SampleVariogram:
@@ -138,9 +175,11 @@ def sample_variogram(
     paired = _Pairs(first, second, options)
     uppers = options.upper_bounds(first.diagonal)
     cutoff, width = options.reach(first.diagonal)
-    edges = np.concatenate([[-0.5, 0], uppers * _INCLUSIVE])  # pairs at 0 get a row of their own
+    edges = np.concatenate([[-0.5, 0], inclusive(uppers, paired.slack)])  # pairs at 0 stay apart
     shape = (len(edges) - 1, 3, LANES)
-    sums = paired.total(pairs.sum_by_interval, edges, shape, cutoff, runner).sum(axis=2)
+    edges = np.minimum(edges, _LONGEST)
+    layout = np.array([edges, edges * abs(edges)])
+    sums = paired.total(pairs.sum_by_interval, layout, shape, cutoff, runner).sum(axis=2)
     if paired.kind == "cross variogram":
         sums *= 2
     elif paired.kind == "covariogram":
@@ -181,7 +220,8 @@ def _cloud(paired: _Pairs, cutoff: float, runner: Runner) -> Array:
         pairs.list_pairs(pairing, first, out)
         h = out[:, 0, :m]
         row, j = np.nonzero(
-            ((h > 0) if paired.zero_distance == 2 else (h >= 0)) & (h <= cutoff * _INCLUSIVE)
+            ((h > 0) if paired.zero_distance == 2 else (h >= 0))
+            & (h <= inclusive(cutoff, paired.slack))
         )
         i = row + first
         wanted = {"semivariogram": j < i, "covariogram": j <= i, "cross variogram": j != i}
@@ -209,5 +249,7 @@ def variogram_map(
         shape[0] * shape[1] * 16 * (2 * runner.threads + 4), "the variogram map", "use fewer cells"
     )
     paired = _Pairs(first, second, options)
-    sums = paired.total(pairs.sum_by_cell, frame, (*shape, 2), None, runner)
+    largest = max(abs(end.coordinates[:, :2]).max(initial=0) for end in (first, paired.second))
+    layout = np.append(frame, ROUNDING * (largest + abs(frame).max()))
+    sums = paired.total(pairs.sum_by_cell, layout, (*shape, 2), None, runner)
     return paired.estimates(sums[..., 0], sums[..., 1]), sums[..., 0]
