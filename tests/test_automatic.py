@@ -103,8 +103,9 @@ def test_a_constant_second_variable_changes_no_prediction():
     first = gs.Observations(points, simulated(random, points, 200, 0.1)[0], name="a")
     data = [first, gs.Observations(points, np.zeros(60), name="b")]
     targets = scattered(random, 5)
-    with pytest.warns(UserWarning, match="values of b do not vary"):
-        together = gs.predict(data, "auto", targets).predictions
+    result = gs.predict(data, "auto", targets)
+    together = result.predictions
+    assert any("values of b do not vary" in warning for warning in result.warnings)
     assert together[:, 0] == pytest.approx(gs.krige(first, "auto", targets).predictions)
     assert together[:, 1] == pytest.approx(0, abs=1e-12)
 

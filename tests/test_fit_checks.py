@@ -50,7 +50,7 @@ def test_a_cross_sill_may_be_negative():
 
 def test_a_fit_to_a_pseudo_cross_variogram_is_reported():
     first = gs.Observations(POINTS[:40], VALUES[:40])
-    second = gs.Observations(POINTS[30:], VALUES[30:])
+    second = gs.Observations(POINTS[40:], VALUES[40:])
     assert "pseudo" in gs.fit(gs.sample_variogram(first, second), "1 Exp(@ 15)").warning
 
 
