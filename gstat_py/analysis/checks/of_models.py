@@ -118,7 +118,7 @@ def _range(study: Study, number: int) -> Message | None:
     diagonal = float(np.linalg.norm(high - low))
     longest = max(term.range * max(1, term.kappa) ** 0.5 for term in terms)
     shortest = min(term.range for term in terms)
-    dimensions = max(1, min(2, np.count_nonzero(high > low)))
+    dimensions = 2 if np.count_nonzero(high > low) > 1 else 1
     even_spacing = diagonal / len(points) ** (1 / dimensions)
     reach = _RANGE_FACTOR * longest
     if reach < even_spacing and reach < (spacing := _spacing(points)):

@@ -8,7 +8,7 @@ from gstat_py.analysis.modelling import automatic_groups
 from gstat_py.analysis.study import Study
 from gstat_py.analysis.summaries import require_summaries
 from gstat_py.data.covariates import CellCovariate
-from gstat_py.data.variables import has_trend
+from gstat_py.data.variables import Neighbourhood, has_trend, site_numbers
 from gstat_py.errors import NotAllowedError, NotSetError, concerning
 from gstat_py.machine import require_memory
 from gstat_py.messages import Message, option
@@ -156,6 +156,42 @@ def _size_of_the_system(study: Study) -> None:
         )
 
 
+def _size_of_a_fit(study: Study) -> None:
+    """Generalised residuals take all observations into one system."""
+    if study.method.task != "variography" or not study.options.gls_residuals:
+        return
+    from gstat_py.prediction.dense import require_dense_memory
+
+    for k, variable in enumerate(study.problem.variables):
+        if (k, k) in study.problem.models and variable.coefficients is None:
+            count = 0 if variable.no_residual else len(variable)
+            with concerning("gls_residuals"):
+                require_dense_memory(count, f"leave out {option('gls_residuals', True)}")
+
+
+def _repeated_sites(study: Study) -> None:
+    """Within a neighbourhood they may never meet, so only global kriging is refused ahead."""
+    locations = study.locations
+    if not study.method.kriging or not locations or study.plan.stratified or study.automatic:
+        return
+    if study.problem.condition_limit or study.problem.edges:
+        return
+    for problem in [study.posed] if study.is_joint else study.posed.each():
+        variables = problem.variables
+        if any(variable.neighbourhood != Neighbourhood() for variable in variables):
+            continue
+        if all((site_numbers(v.coordinates) == np.arange(len(v))).all() for v in variables):
+            continue
+        from gstat_py.prediction.points import KrigingPoints
+        from gstat_py.prediction.solution import Status, singular_error
+
+        points = KrigingPoints(problem, subtract_trend=False, may_add_constant=True)
+        everything = points.everything()
+        if points.repeated(everything.selection)[0]:
+            target = locations.coordinates(slice(1))[0]
+            raise singular_error(points, Status.REPEATED, target, everything.index[0])
+
+
 def _size(study: Study) -> None:
     locations = study.locations
     if locations is None:
@@ -182,5 +218,7 @@ RULES = (
     _sills,
     require_summaries,
     _size_of_the_system,
+    _size_of_a_fit,
     _size,
+    _repeated_sites,
 )

@@ -49,6 +49,18 @@ def _variogram_files(context: Context) -> Iterator[Finding]:
             text = f"{quoted(command.files[0])} has no effect: it names a sample variogram"
             yield f"{head}: {text}, which is no model; add a model, or auto", command.place
             return
+        if len(command.files) > 1 and not (is_variography(context) and job.masks):
+            text = f"{quoted(command.files[1])} has no effect but with a variogram map"
+            yield f"{head}: {text}; add a mask of lags, or leave it out", command.place
+            return
+
+
+def _files_of_dummies(context: Context) -> Iterator[Finding]:
+    for data in context.job.data.values():
+        if data.dummy and data.file is not None:
+            text = f"{quoted(data.file)} is not read, as its variable is a dummy"
+            yield f"{text}; leave out the file, or `dummy`", data.place("dummy")
+            return
 
 
 def _repeated_columns(context: Context) -> Iterator[Finding]:
@@ -175,8 +187,12 @@ def _support(context: Context) -> Iterator[Finding]:
     method = context.study.method
     if is_variography(context) or method.predicts:
         return
-    if place := context.job.places.get("blocksize"):
-        yield f"`blocksize` has no effect on `method: {method.name};`; leave it out", place
+    commands = ["blocksize"] if context.target_kind == "area" else ["blocksize", "area"]
+    if not (method.searches or method.needs_edges):
+        commands.append("edges")
+    for command in commands:
+        if place := context.job.places.get(command):
+            yield f"`{command}` has no effect on `method: {method.name};`; leave it out", place
 
 
 def _bounds(context: Context) -> Iterator[Finding]:
@@ -196,6 +212,7 @@ def _marginals(context: Context) -> Iterator[Finding]:
 
 RULES = (
     _variogram_files,
+    _files_of_dummies,
     _repeated_columns,
     _models,
     _maps,

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from gstat_py.errors import Place
+from gstat_py.formats.points.point_table import GEOEAS, PLAIN
 from gstat_py.interpreter.context import Context
 from gstat_py.interpreter.idle.rules import (
     Finding,
@@ -39,17 +40,33 @@ def _copies_records(context: Context, data: DataCommand) -> bool:
     return _is_validated(context, data) or context.target_kind == "records"
 
 
+def _has_classes(data: DataCommand) -> bool:
+    return bool(data.factors or data.factor_maps)
+
+
+def _transforms_back(context: Context) -> bool:
+    job = context.job
+    return bool(job.summaries or job.settings.zones or job.settings.validate or is_screen(context))
+
+
+def _has_no_layers(context: Context, data: DataCommand) -> bool:
+    inputs = context.inputs
+    tables = [t for t in (*inputs.records, inputs.locations, inputs.area) if t is not None]
+    return any(t.file == data.file and (t.is_grid or t.kind in (PLAIN, GEOEAS)) for t in tables)
+
+
 # An option is named by the first rule that applies to it.
 _OF_ANY_TABLE = (
     Idle("nmax", lambda context, data: True, "here; the number of neighbours is max="),
+    Idle("layer", _has_no_layers, "on a text table or a map; leave it out"),
     Idle("togrid region", lambda context, data: True, "in gstat-py; leave it out"),
     Idle("every offset", lambda context, data: data.probability < 1, "beside prob; leave one out"),
     Idle("offset", lambda context, data: data.every == 1, "by itself; add every="),
 )
-_OF_VARIABLES = (
+OF_VARIABLES = (
     *_OF_ANY_TABLE,
     Idle(
-        "missing nondetect layer every offset probability average variance",
+        "missing nondetect layer crs every offset probability average variance",
         lambda context, data: data.is_dummy,
         "on a variable without observations; name a file, and leave out `dummy`",
     ),
@@ -59,9 +76,19 @@ _OF_VARIABLES = (
         "on sample variograms; their pairs are limited by `set cutoff`",
     ),
     Idle(
+        _NEIGHBOURHOOD,
+        lambda context, data: not (context.study.method.searches or context.study.method.predicts),
+        "on this method, which looks for no neighbours; leave it out",
+    ),
+    Idle(
         "minimum force square",
         lambda context, data: data.radius is None,
         "without a radius; add radius=",
+    ),
+    Idle(
+        "by_semivariance",
+        lambda context, data: data.maximum is None and not data.per_sector,
+        "while all points within the radius are used; add max=",
     ),
     Idle("force", lambda context, data: not data.minimum, "by itself; add min="),
     Idle(
@@ -81,6 +108,16 @@ _OF_VARIABLES = (
         "in a job without sample variograms; leave it out",
     ),
     Idle(
+        "basis_limit",
+        lambda context, data: not (data.terms or data.degree or data.drifts or _has_classes(data)),
+        "without base functions; add X=",
+    ),
+    Idle(
+        "lowest highest",
+        lambda context, data: not _transforms_back(context),
+        "while results stay transformed; ask for means() or quantiles()",
+    ),
+    Idle(
         "fold",
         lambda context, data: not (is_screen(context) or _is_validated(context, data)),
         "but on the first variable of a cross validation; add `set xvalid=1;`",
@@ -91,10 +128,11 @@ _OF_VARIABLES = (
         "but in cross validation; to label the results, give it in data()",
     ),
 )
-_OF_LOCATIONS = (
+OF_LOCATIONS = (
     *_OF_ANY_TABLE,
     Idle(
-        f"{_NEIGHBOURHOOD} degree coefficients variance_function no_residual basis_limit fold",
+        f"{_NEIGHBOURHOOD} degree drifts factor_maps coefficients variance_function no_residual "
+        "basis_limit fold",
         lambda context, data: True,
         "on locations; put it in the data command of the variable",
     ),
@@ -114,9 +152,9 @@ _OF_LOCATIONS = (
 def findings(context: Context) -> Iterator[Finding]:
     """One for each rule that applies to any option, however many commands have that."""
     job = context.job
-    yield from _findings(context, list(job.data.values()), _OF_VARIABLES)
+    yield from _findings(context, list(job.data.values()), OF_VARIABLES)
     tables = [data for data in (job.locations, job.area) if data is not None]
-    yield from _findings(context, tables, _OF_LOCATIONS)
+    yield from _findings(context, tables, OF_LOCATIONS)
 
 
 def _findings(

@@ -43,7 +43,7 @@ def _may_fit(context: Context) -> bool:
 
 def _fits(context: Context) -> bool:
     asked = context.job.settings.fit or context.study.method.name == "lsem"
-    return is_screen(context) or bool(asked or context.study.automatic)
+    return is_screen(context) or bool(asked and _may_fit(context) and context.job.models)
 
 
 def _is_random(context: Context) -> bool:
@@ -130,7 +130,7 @@ RULES = (
     Idle(
         "fit_limit iterations",
         lambda context: not _fits(context),
-        "without a fit; add `method: semivariogram;` and `set fit=7;`",
+        "but on the fit of a given model; add `method: semivariogram;` and `set fit=7;`",
     ),
     Idle(
         "cutoff fraction width intervals azimuth dip horizontal_tolerance vertical_tolerance "
@@ -159,6 +159,16 @@ RULES = (
         "dip",
         lambda context: context.job.settings.vertical_tolerance >= _ALL_DIRECTIONS,
         "without a tolerance below 90, so all directions count; add `set tol_ver=22.5;`",
+    ),
+    Idle(
+        "vertical_tolerance",
+        lambda context: 2 not in context.inputs.axes and not context.job.settings.dip,
+        "on data without z; for a direction in the plane, use `set tol_hor`",
+    ),
+    Idle(
+        "gls_residuals",
+        lambda context: context.study.automatic and not (context.job.models or is_screen(context)),
+        "on auto and reml; give a model to start from, or leave it out",
     ),
     Idle(
         "cressie",
