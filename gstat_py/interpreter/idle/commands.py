@@ -99,11 +99,11 @@ def _maps(context: Context) -> Iterator[Finding]:
     names = _map_names(job)
     if not names or context.target_kind == "mask":
         return
+    place = job.place_of_file(names[0])
     if is_variography(context) and job.method:
         cause = "the method is about variograms; leave out `method`, and give a mask"
     elif context.study.validating:
-        if not is_own(context, job.places.get("validate")):
-            return  # the option -x asks for just this
+        place = job.places.get("validate")  # the option -x has none, and asks for just this
         cause = "cross validation takes the place of the mask; leave out `set xvalid`"
     elif job.locations and job.masks:
         cause = "data() takes precedence over a mask; leave out one of them"
@@ -112,7 +112,7 @@ def _maps(context: Context) -> Iterator[Finding]:
     else:
         cause = "there is no mask; add mask: 'FILE';, which `gstat-py -e grid` can make"
     others = f" and {len(names) - 1} more" if len(names) > 1 else ""
-    yield f"no maps are written ({quoted(names[0])}{others}): {cause}", job.place_of_file(names[0])
+    yield f"no maps are written ({quoted(names[0])}{others}): {cause}", place
 
 
 def _variances(context: Context) -> Iterator[Finding]:
