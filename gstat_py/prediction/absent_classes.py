@@ -26,7 +26,8 @@ def lacks_class(at_targets: Array, dropped: Array) -> Array:
 
     `at_targets` (T, m, p) is in the orthonormal basis, and `dropped` is (T, p) or (1, p).
     """
-    return ((abs(at_targets) > _LEFT_BY_ROUNDING) & dropped[:, None]).any(axis=2)
+    needed = (abs(at_targets) > _LEFT_BY_ROUNDING) & dropped[:, None]
+    return np.asarray(needed.any(axis=2))
 
 
 def condition_without(functions: Orthonormal, dropped: Array) -> Array:

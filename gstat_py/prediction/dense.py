@@ -113,7 +113,7 @@ class DenseSystem:
 
     def _lacks_class(self, basis: Array) -> Array:
         left = basis @ self.change_to_dropped
-        return lacks_class(left, np.ones((1, left.shape[2]), bool)).any(axis=1)
+        return np.asarray(lacks_class(left, np.ones((1, left.shape[2]), bool)).any(axis=1))
 
     def _right_sides(self, targets: Array, basis: Array) -> tuple[Array, Array]:
         m = self.points.variables

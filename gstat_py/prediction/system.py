@@ -38,6 +38,12 @@ def solve(
         index = neighbours.index[rows[0], : counts.sum()]
         dense = DenseSystem(points, index, counts, basis is not None)
         out.put(rows, dense.solve(targets[rows], functions[rows], True, weights))
+        if weights:  # each target lists the same points in its own order
+            order = np.argsort(index)
+            own = order[np.searchsorted(index, neighbours.index[rows, : len(index)], sorter=order)]
+            out.weights[rows, :, : len(index)] = np.take_along_axis(
+                out.weights[rows], own[:, None], axis=2
+            )
         waiting[rows] = False
     if waiting.all():
         _solve_small(points, neighbours, targets, functions, out)
