@@ -141,6 +141,12 @@ def test_targets_far_from_the_data():
     assert not warnings_of(targets=TARGETS + 100)
 
 
+def test_depths_of_the_other_sign():
+    sites = np.column_stack([SITES, np.linspace(-9, -1, 40)])
+    assert not warnings_of(sites=sites, targets=sites[5:20])
+    only(warnings_of(sites=sites, targets=sites[5:20] * [1, 1, -1]), "same sign")
+
+
 def test_longitudes_of_either_convention_are_near_each_other():
     sites = SITES / 10 + [-100, 30]
     for targets in (TARGETS / 10 + [260, 30], gs.Geometry(5, 5, 260, 40, 2, 2)):

@@ -42,6 +42,7 @@ def warnings(gstat, kind, more, arguments="--check"):
         ("variogram", "variogram(a): 'auto';", "in quotes"),
         ("weighting", "variances(a): 'v.asc';", "gets no variances"),
         ("weighting", "variogram(a): '1 Nug(0) + 1 Sph(900)';", "in quotes"),
+        ("weighting", "variogram(a): 'auto'; variances(a): 'v.asc';", "in quotes"),
         ("weighting", "variogram(a): 'a.est';", "no model"),
         ("weighting", "data(a): sk_mean=6;", "`sk_mean`"),
         ("weighting", "data(a): d=1; method: id;", "`d`"),

@@ -81,7 +81,8 @@ def _coordinates(job: Job, inputs: Inputs, plan: Plan, target_kind: TargetKind) 
             )
         if job.settings.longlat and (wrong := abs(records.coordinates[:, 1]) > 90).any():
             message = (
-                "longlat: this y is no latitude; x is the longitude and y the latitude, in degrees"
+                "longlat: this y is no latitude; x is the longitude and y the latitude, in "
+                "degrees. For projected coordinates, leave out longlat"
             )
             raise NotAllowedError(message, records.place(int(wrong.argmax())))
 

@@ -232,6 +232,27 @@ def _height_of_the_mask(study: Study) -> Iterator[Message]:
         )
 
 
+def _targets_above_or_below(study: Study) -> Iterator[Message]:
+    """Depths are small beside the extent of a survey, so they are compared by themselves."""
+    locations = study.locations
+    columns = [v.coordinates[:, 2] for v in study.problem.variables if len(v) >= _FEWEST]
+    if not (locations and columns and study.method.predicts) or picks_coefficients(study):
+        return
+    if locations.points is None and locations.height is None:
+        return  # that has its own warning
+    heights = np.array([locations.height]) if locations.points is None else locations.points[:, 2]
+    low = min(column.min() for column in columns)
+    high = max(column.max() for column in columns)
+    gap = max(low - heights.max(), heights.min() - high)
+    sign_helps = low <= -heights.max() and -heights.min() <= high and len(heights) >= _FEWEST
+    if low < high and (gap > _ALL_FAR * (high - low) or (gap > 0 and sign_helps)):
+        text = (
+            f"the data (z {low:g} to {high:g}) are far from all targets (z {heights.min():g} to "
+            f"{heights.max():g}); check that z has the same sign and units in both"
+        )
+        yield Message(text, "targets")
+
+
 RULES = (
     _no_coordinates,
     for_each_variable(_stray_sites),
@@ -239,4 +260,5 @@ RULES = (
     _data_off_the_mask,
     _points_far_from_the_data,
     _height_of_the_mask,
+    _targets_above_or_below,
 )

@@ -8,6 +8,7 @@ import numpy as np
 
 from gstat_py.analysis.checks.missing import counted_by_cause
 from gstat_py.analysis.checks.rules import as_one, at_targets, picks_coefficients, some_targets
+from gstat_py.analysis.quantities import Quantity
 from gstat_py.analysis.results import Results
 from gstat_py.analysis.study import Study
 from gstat_py.arrays import Array
@@ -38,7 +39,10 @@ def _predictions(study: Study, results: Results, number: int) -> Array | None:
         return None
     if picks_coefficients(study) or any(message.about in _CAUSES for message in results.messages):
         return None
-    predictions = results.predictions.get(study.names[number])
+    name = study.names[number]
+    predictions = results.predictions.get(name)
+    if predictions is None and all(v.transform == Transform() for v in _sources(study, number)):
+        predictions = results.get(Quantity("mean", (name,)))
     return predictions if predictions is not None and predictions.size else None
 
 

@@ -125,6 +125,8 @@ def _variances(context: Context) -> Iterator[Finding]:
         cause = "a simulation gives none; use deviations(), or krige"
     elif job.method:
         cause = f"`method: {method.name};` gives none; krige, or leave out this map"
+    elif any(command.files for command in job.variograms.values()):
+        return  # the file that stands in place of a model has its own warning
     else:
         cause = "inverse distance weighting gives none; add a variogram model, or auto"
     yield f"{quoted(names[0])} gets no variances: {cause}", job.place_of_file(names[0])
