@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -10,6 +11,8 @@ import numpy as np
 from gstat_py.arrays import Array
 
 _CELLS_AT_A_TIME = 100_000
+# What would end a field, or start a comment or a quotation, for our reader or for R's
+_NEEDS_QUOTES = re.compile(r"""[\s,;"'#]""")
 
 
 @dataclass(frozen=True)
@@ -46,10 +49,14 @@ def table_rows(columns: Sequence[OutputColumn], missing: str) -> Iterator[str]:
 
 def _cells(column: OutputColumn, rows: slice, missing: str) -> tuple[str, list[object]]:
     values = column.values[rows]
-    if (
-        values.dtype == object
-    ):  # a label must stay one field, also for a reader that splits on blanks
-        return "%s", [f'"{_one_line(v)}"' if len(v.split()) > 1 else v or missing for v in values]
+    if values.dtype == object:
+        return "%s", [_one_field(label) or missing for label in values]
     if not np.isnan(values).any():
         return column.format, (values + 0.0).tolist()
     return "%s", [missing if v != v else column.format % v for v in (values + 0.0).tolist()]
+
+
+def _one_field(label: str) -> str:
+    if not _NEEDS_QUOTES.search(label):
+        return label
+    return '"' + _one_line(label).replace('"', '""') + '"'

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from pathlib import Path
 
-from gstat_py.formats.files import Files
+from gstat_py.formats.files import Files, is_special
 from gstat_py.formats.grids.catalogue import find_grid, look_up
 from gstat_py.formats.grids.grid import Grid
-from gstat_py.formats.points import idrisi
+from gstat_py.formats.points import idrisi, workbooks
 from gstat_py.formats.points.point_table import PointSource, PointTable, Request
-from gstat_py.formats.points.tables import read_table
+from gstat_py.formats.points.tables import TextTable
 
 
 def _cells_of(grid: Grid) -> PointSource:
@@ -34,6 +34,7 @@ def _find_cells(path: Path, files: Files) -> PointSource | None:
 
 # In the order in which a name is tried. What none of them knows is read as a text table.
 FINDERS: tuple[Callable[[Path, Files], PointSource | None], ...] = (
+    workbooks.find_points,
     _find_cells,
     idrisi.find_points,
 )
@@ -49,9 +50,11 @@ def find_points(path: Path, files: Files) -> PointSource | None:
 
 def open_points(name: str, files: Files) -> PointSource:
     """The points of this name, in whatever format."""
+    if is_special(name) and (piped := workbooks.source_of(files.read_bytes(name), name)):
+        return piped
     content = look_up(name, files, find_points)
     if isinstance(content, PointSource):
         return content
     if isinstance(content, Grid):
         return _cells_of(content)
-    return PointSource(lambda request: read_table(content, name, request, files.warn))
+    return PointSource(TextTable(content, name).read)

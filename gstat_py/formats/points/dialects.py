@@ -5,263 +5,204 @@ from __future__ import annotations
 import csv
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain
 
-from gstat_py.errors import GstatError, NotAllowedError, NotRealError, Place, did_you_mean, quoted
-from gstat_py.formats.points.point_table import Request
-from gstat_py.formats.text import NUMBER, fields
+from gstat_py.errors import Place
+from gstat_py.formats.points.words import is_number, starts_with_error_value
+from gstat_py.formats.text import fields
+from gstat_py.messages import Message
 
-COMMA_NUMBER = re.compile(r"[-+]?[0-9]*,[0-9]+(?:[eE][-+]?[0-9]+)?")
-GROUPED_NUMBER = re.compile(r"[-+]?[0-9]{1,3}([.,' \xa0\u202f][0-9]{3})+([.,][0-9]+)?")
-_SUMMARY = re.compile(r"((grand |sub)?total|sum|mean|average|totaal|summe|gesamt)s?:?", re.I)
-_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
-_QUOTED_OR_PLAIN = re.compile(r'"([^"]*)"|([^\s,]+)')
+_LONGEST_CELL = 200  # lines; a quote that is not closed by then is a stray one
+# Quotes inside quotes are doubled by spreadsheets, and get a backslash from R.
+_INSIDE_QUOTES = r'(?:[^"]|"")*+'
+_INSIDE_R_QUOTES = r'(?:[^"\\]|\\.)*+'
+_BETWEEN_BLANKS = re.compile(
+    rf'"({_INSIDE_QUOTES})"(?![^\s,])|"({_INSIDE_R_QUOTES})"(?![^\s,])|([^\s,]+)'
+)
+_BLANK_IN_LIMIT = re.compile(r"(?<![^\s,])< +(?=[0-9.])")
 
 
 @dataclass(frozen=True)
-class Split:
-    """A table as records of fields."""
+class Dialect:
+    """One way to split a line."""
 
-    records: list[list[str]]
-    lines: Sequence[int]
-    delimiter: str  # empty for runs of blanks, tabs and commas
-    names: tuple[str, ...]
-    titles: int  # the number of lines before the records
-    positions: dict[int | str, int]  # of each requested column, from 0
-    closed_up: bool = False  # empty columns were taken out
+    delimiter: str = ""  # empty for runs of blanks, tabs and commas
+    quotes: bool = True  # gstat itself knows none
 
+    def split(self, line: str) -> list[str]:
+        """The fields of a line, or of several that quotes join."""
+        has_quotes = self.quotes and '"' in line
+        if self.delimiter:
+            if has_quotes:
+                return [_unquoted(*groups).strip() for groups in self._field.findall(line)]
+            return list(map(str.strip, line.split(self.delimiter)))
+        if "<" in line:
+            line = _BLANK_IN_LIMIT.sub("<", line)
+        if has_quotes:
+            return [_unquoted(*groups) for groups in _BETWEEN_BLANKS.findall(line)]
+        return fields(line)
 
-def split_table(
-    texts: list[str],
-    lines: Sequence[int],
-    name: str,
-    names: tuple[str, ...] | None,
-    request: Request,
-) -> Split:
-    """Split lines that are neither blank nor comments. `names` are those of a GeoEAS header."""
-    sample = "".join(texts[:50] + texts[-50:])
-    unknown = None
-    for delimiter in "\t;,":
-        if delimiter in sample and (rows := _delimited(texts, lines, delimiter)):
-            try:
-                split = _locate(*rows, delimiter, name, names, request)
-            except NotAllowedError as error:
-                if len(rows[0][-1]) > 1:
-                    unknown = unknown or error
-                continue
-            if _fits(split, request, quotes='"' in sample):
-                return split
-    try:
-        split = _locate([fields(text) for text in texts], lines, "", name, names, request)
-    except GstatError as error:
-        raise unknown or error from None
-    if '"' in sample and not all(_reads(row, split, request) for row in split.records):
-        quoted_rows = [[a or b for a, b in _QUOTED_OR_PLAIN.findall(text)] for text in texts]
-        return _locate(quoted_rows, lines, "", name, names, request)
-    return split
+    def ends_inside_quotes(self, line: str) -> bool:
+        """Whether a field starts with a quote that the line does not close."""
+        if not self.delimiter or '"' not in line:
+            return False
+        return any(
+            match[3] and re.fullmatch(rf' *"{_INSIDE_QUOTES}', line[match.start(3) :])
+            for match in self._field.finditer(line)
+        )
+
+    @cached_property
+    def _field(self) -> re.Pattern[str]:
+        mark = re.escape(self.delimiter)
+        end = rf" *(?={mark}|\Z)"
+        return re.compile(
+            rf'(?:\A|(?<={mark}))(?: *"({_INSIDE_QUOTES})"{end}| *"({_INSIDE_R_QUOTES})"{end}'
+            rf"|([^{mark}]*))"
+        )
 
 
-def _delimited(
-    texts: list[str], lines: Sequence[int], delimiter: str
-) -> tuple[list[list[str]], list[int]] | None:
-    reader = csv.reader(
-        (t.rstrip(" ") for t in texts), delimiter=delimiter, skipinitialspace=True, strict=True
-    )
-    rows = []
-    numbers = []
-    start = 0
-    try:
-        for row in reader:
-            rows.append([field.strip() for field in row])
-            numbers.append(lines[start])
-            start = reader.line_num
-    except csv.Error:
-        return None
-    return rows, numbers
+GSTAT = Dialect(quotes=False)
+BLANKS = Dialect()
+DELIMITED = tuple(Dialect(delimiter) for delimiter in "\t;,|")
+CELLS = Dialect("\x1f")  # of a workbook, whose fields need no splitting
 
 
-def _is_number(word: str) -> bool:
-    return bool(NUMBER.fullmatch(word) or COMMA_NUMBER.fullmatch(word))
+def _unquoted(doubled: str, escaped: str, plain: str) -> str:
+    return plain or doubled.replace('""', '"') or escaped.replace('\\"', '"')
 
 
-def _locate(
-    rows: list[list[str]],
-    lines: Sequence[int],
-    delimiter: str,
-    file: str,
-    names: tuple[str, ...] | None,
-    request: Request,
-) -> Split:
-    """Find the header, the requested columns and the first record."""
+@dataclass(frozen=True)
+class Rows:
+    """The rows of a table that are neither empty nor comments, as fields."""
+
+    file: str
+    dialect: Dialect
+    fields: list[list[str]]
+    lines: Sequence[int]  # on which each row starts
+    source: Sequence[str] = ()  # all lines of a text
+    comments: dict[int, str] = field(default_factory=dict)  # by their lines
+    warnings: tuple[Message, ...] = ()
+
+    @property
+    def delimited(self) -> bool:
+        """Whether a field can be empty."""
+        return bool(self.dialect.delimiter)
+
+    @cached_property
+    def words(self) -> set[str]:
+        """The different fields that do not start as a number does."""
+        every = chain.from_iterable(self.fields)
+        return {word for word in every if word[:1] not in "0123456789-+."}
+
+    def text(self, line: int) -> str:
+        """A line as the file has it; nothing for a workbook."""
+        return self.source[line - 1] if self.source else ""
+
+    def place(self, row: int) -> Place:
+        """Where a row starts."""
+        return Place(self.file, self.lines[row])
+
+
+def is_comment(line: str) -> bool:
+    """Whether a line is one."""
+    return line.startswith("#") and not starts_with_error_value(line)
+
+
+def split_rows(source: Sequence[str], start: int, dialect: Dialect, file: str) -> Rows:
+    """Split the lines of a text from index `start` on."""
+    comments = {k: line for k, line in enumerate(source, 1) if line[:1] == "#" and is_comment(line)}
+    lines = [k for k, line in enumerate(source[start:], start + 1) if k not in comments and line]
+    texts = [source[k - 1] for k in lines]
+    rows = _a_row_a_line(texts, dialect)
+    strays: list[int] = []
+    if rows is None:
+        rows, lines, strays = _with_open_quotes(source, lines, comments, dialect)
     if not all(map(any, rows)):
         lines = [line for line, row in zip(lines, rows, strict=True) if any(row)]
         rows = [row for row in rows if any(row)]
-    first = 0 if names is not None else _first_record(rows, request)
-    header = names if names is not None else _header(rows[:first], rows[first:], request)
-    empty = _empty_columns(rows[first:], header, names is not None) if delimiter else set()
-    if empty:
-        rows = [[field for k, field in enumerate(row) if k not in empty] for row in rows]
-        if names is None:
-            header = tuple(field for k, field in enumerate(header) if k not in empty)
-    wanted = request.numeric + request.textual
-    positions = {column: _position(column, header, file) for column in wanted}
-    return Split(rows[first:], lines[first:], delimiter, header, first, positions, bool(empty))
-
-
-def _first_record(rows: list[list[str]], request: Request) -> int:
-    """The first row with a number in a used column; else 0, so that words are errors."""
-    used = [column - 1 for column in request.numeric if isinstance(column, int)]
-    named = {c.strip().casefold() for c in request.numeric + request.textual if isinstance(c, str)}
-    if named:
-        for k, row in enumerate(rows[:200]):
-            if named <= {field.strip('"').casefold() for field in row}:
-                return k + 1 + _rows_of_words(rows[k + 1 : k + 4])
-        return next((k for k, row in enumerate(rows) if any(map(_is_number, row))), 0)
-    for k, row in enumerate(rows):
-        cells = [row[c] for c in used if c < len(row)]
-        if not any(cells) and row[0] == "":  # the table may start in a later column
-            cells = [field for field in row if field][: max(used, default=0) + 1]
-        if any(map(_is_number, cells)) or any(map(GROUPED_NUMBER.fullmatch, cells)) or not used:
-            return k
-    return 0
-
-
-def _rows_of_words(rows: list[list[str]]) -> int:
-    """How many rows, such as one of units, stand between a header and the numbers."""
-    return next((k for k, row in enumerate(rows) if any(map(_is_number, row))), 0)
-
-
-def _header(titles: list[list[str]], records: list[list[str]], request: Request) -> tuple[str, ...]:
-    named = {c.strip().casefold() for c in request.numeric + request.textual if isinstance(c, str)}
-    sample = records[0] if records else []
-    width = max((k + 1 for k, field in enumerate(sample) if field), default=0)
-    fitting = [
-        tuple(field.strip('"') for field in row)
-        for row in titles
-        if any(row[max(width - 1, 0) :])
-        and not (sample and any(row[len(sample) :]))
-        and not all(request.is_missing(field, delimited=True) for field in row)
-    ]
-    matching = [row for row in fitting if named <= {field.casefold() for field in row}]
-    return (matching or fitting or [()])[-1]
-
-
-def _empty_columns(records: list[list[str]], header: tuple[str, ...], geoeas: bool) -> set[int]:
-    if not records or (geoeas and len(records[0]) <= len(header)):
-        return set()
-    named = set() if geoeas else {k for k, name in enumerate(header) if name}
-    blank = [k for k, field in enumerate(records[0]) if not field and k not in named]
-    return {k for k in blank if not any(row[k] for row in records if k < len(row))}
-
-
-def _position(column: int | str, names: Sequence[str], file: str) -> int:
-    if isinstance(column, int):
-        return column - 1
-    matches = [k for k, name in enumerate(names) if name == column]
-    matches = matches or [
-        k for k, n in enumerate(names) if n.casefold() == column.strip().casefold()
-    ]
-    if len(matches) == 1:
-        return matches[0]
-    if matches:
-        problem = f"has {len(matches)} columns of that name; give its number"
-    elif names:
-        problem = (
-            f"has the columns {', '.join(map(quoted, names[:60]))}{did_you_mean(column, names)}"
+    warnings = []
+    if strays:
+        text = (
+            f"{Place(file, strays[0])}: a quote here would make the next records part of one text, "
+            f"so it was read as a plain mark ({len(strays)} such in all); remove it, or write it "
+            "twice inside quotes"
         )
-    else:
-        problem = "has no header row with a name for each column; give the column's number"
-    raise NotAllowedError(f"column {quoted(column)}: {quoted(file)} {problem}")
+        warnings.append(Message(text))
+    return Rows(
+        file=file,
+        dialect=dialect,
+        fields=rows,
+        lines=lines,
+        source=source,
+        comments={line: text for line, text in comments.items() if line > start},
+        warnings=tuple(warnings),
+    )
 
 
-def _reads(row: list[str], split: Split, request: Request) -> bool:
-    """Whether a record has all used columns, with a number or a missing value where one is due."""
-    if len(row) <= max(split.positions.values(), default=0):
-        return False
-    cells = (row[split.positions[column]] for column in request.numeric)
-    return all(_is_number(c) or request.is_missing(c, bool(split.delimiter)) for c in cells)
+def _a_row_a_line(texts: list[str], dialect: Dialect) -> list[list[str]] | None:
+    """The rows, unless quotes are out of order or reach over lines."""
+    whole = "".join(texts)
+    if not dialect.delimiter:
+        return list(map(dialect.split if '"' in whole or "<" in whole else fields, texts))
+    if '\\"' in whole:
+        return None
+    reader = csv.reader(texts, delimiter=dialect.delimiter, skipinitialspace=True, strict=True)
+    with suppress(csv.Error):
+        rows = [list(map(str.strip, row)) for row in reader]
+        if len(rows) == len(texts):
+            return rows
+    return None
 
 
-def _fits(split: Split, request: Request, quotes: bool) -> bool:
-    """Whether the delimiter is the table's.
+def _with_open_quotes(
+    source: Sequence[str], lines: list[int], comments: dict[int, str], dialect: Dialect
+) -> tuple[list[list[str]], list[int], list[int]]:
+    """The rows, their lines, and the lines of quotes that would swallow records.
 
-    With a header, quotes or semicolons it is a spreadsheet's even if some records are bad: gstat's
-    way of splitting would then shift columns instead of reporting those.
+    What lies inside a quoted text is taken out of `comments`.
     """
-    records = split.records
-    if not records:
-        return False
-    widths = set(map(len, records))
-    if max(widths) < 2 and not split.closed_up:
-        return False
-    if split.delimiter == ";" or quotes or (split.titles and len(split.names) > 1):
-        if (
-            split.delimiter == ";"
-            and min(widths) > 1
-            and not any(" " in field for field in records[0])
-        ):
-            return True
-        if len(split.names) > 1 and split.titles and widths == {len(split.names)}:
-            return len(split.names) > max(split.positions.values(), default=0)
-        return 2 * sum(_reads(row, split, request) for row in records[:100]) >= len(records[:100])
-    return len(widths) == 1 and all(_reads(row, split, request) for row in records)
+    rows = []
+    starts = []
+    strays = []
+    done = 0
+    for line in lines:
+        if line <= done:
+            continue
+        row = dialect.split(source[line - 1])
+        if parts := _lines_of_row(source, line, dialect):
+            joined = dialect.split("\n".join(parts))
+            records = [_is_record(dialect.split(part), len(joined)) for part in parts]
+            if records[0] and any(records[1:]):
+                strays.append(line)
+            else:
+                row = joined
+                done = line + len(parts) - 1
+                for inside in range(line, done + 1):
+                    comments.pop(inside, None)
+        rows.append(row)
+        starts.append(line)
+    return rows, starts, strays
 
 
-def summary_labels(row: list[str]) -> list[str]:
-    """The fields that are words such as Total or Mean."""
-    return [field for field in row if _SUMMARY.fullmatch(field)]
+def _lines_of_row(source: Sequence[str], line: int, dialect: Dialect) -> Sequence[str]:
+    """The lines up to the end of a quoted text that starts on this one and does not end there."""
+    text = source[line - 1]
+    if not dialect.ends_inside_quotes(text):
+        return ()
+    closing = re.compile(rf'{_INSIDE_QUOTES}" *(?={re.escape(dialect.delimiter)}|\Z)')
+    for last in range(line, min(line + _LONGEST_CELL, len(source))):
+        if re.fullmatch(_INSIDE_QUOTES, source[last]):
+            continue
+        closed = closing.match(source[last])
+        if closed is None:
+            break
+        if not dialect.ends_inside_quotes(source[last][closed.end() :]):
+            return source[line - 1 : last + 1]
+    return ()
 
 
-def without_summary_rows(split: Split) -> Split:
-    """Leave out the rows below a spreadsheet's records that are labelled as a total or a mean."""
-    if not (split.delimiter and split.titles and split.names):
-        return split
-    end = len(split.records)
-    while end > max(1, len(split.records) - 3) and summary_labels(split.records[end - 1]):
-        end -= 1
-    if end == len(split.records) or any(map(summary_labels, split.records[:end])):
-        return split  # then such words are data, as in a class "average"
-    return replace(split, records=split.records[:end], lines=split.lines[:end])
-
-
-def with_decimal_points(split: Split, request: Request, file: str) -> Split:
-    """Turn decimal commas in the used columns into points, if they can be nothing else."""
-    used = sorted({split.positions[column] for column in request.numeric})
-    cells = [
-        (i, k)
-        for i, row in enumerate(split.records)
-        for k in used
-        if k < len(row) and "," in row[k]
-    ]
-    commas = [(i, k) for i, k in cells if COMMA_NUMBER.fullmatch(split.records[i][k])]
-    if not commas:
-        return split
-    if doubt := _doubt_about_commas(split, used):
-        i, k = commas[0]
-        raise NotRealError(
-            f"{quoted(split.records[i][k])} in column {k + 1}: {doubt}; save the file with decimal "
-            "points and without thousands separators",
-            Place(file, split.lines[i]),
-        )
-    records = [list(row) for row in split.records]
-    for i, k in commas:
-        records[i][k] = records[i][k].replace(",", ".")
-    return replace(split, records=records)
-
-
-def _doubt_about_commas(split: Split, used: list[int]) -> str:
-    records = split.records
-    if any(
-        "." in row[k] and NUMBER.fullmatch(row[k]) for row in records for k in used if k < len(row)
-    ):
-        return "other numbers have a point, so this may be a decimal comma or a thousands separator"
-    numbers = (field for row in records for field in row if COMMA_NUMBER.fullmatch(field))
-    if all(_THOUSANDS.fullmatch(field) for field in numbers):
-        return "it is ambiguous whether this is a decimal comma or a thousands separator"
-    patterns = {tuple("," in row[k] for k in range(min(len(row), used[-1] + 1))) for row in records}
-    if split.delimiter == "\t" and not split.names and len(patterns) == 1:
-        return (
-            "it is ambiguous whether this is a decimal comma or a second field separator beside "
-            "the tabs (a header row would settle it)"
-        )
-    return ""
+def _is_record(row: list[str], width: int) -> bool:
+    return len(row) >= width and sum(map(is_number, row)) >= 2

@@ -9,11 +9,11 @@ import numpy as np
 
 from gstat_py.arrays import Array
 from gstat_py.formats.grids.grid import Grid
+from gstat_py.formats.points.words import is_missing_word
 from gstat_py.messages import Message
 
 PLAIN = "Ascii table"
 GEOEAS = "GeoEAS"
-SPREADSHEET_MISSING = ("", "N/A", "#N/A")
 
 
 @dataclass(frozen=True)
@@ -27,11 +27,13 @@ class Request:
     layer: str | None = None  # or sheet
     nondetect: float | None = None  # `<5` is read as this times 5
     geometry: bool = False  # no column is named for x or y, so `points` are wanted
+    others: tuple[int | str, ...] = ()  # numeric columns that later requests will ask for
 
     def is_missing(self, word: str, delimited: bool) -> bool:
         """Whether a field stands for no value."""
-        plain = word in ("NA", self.missing) or word.lower().lstrip("+-") == "nan"
-        return plain or (delimited and word in SPREADSHEET_MISSING)
+        if not word:
+            return delimited
+        return word.lower() == self.missing.lower() or is_missing_word(word)
 
 
 @dataclass(frozen=True)

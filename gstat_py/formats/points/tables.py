@@ -3,214 +3,301 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from functools import cache
+from itertools import chain
 
 import numpy as np
 
-from gstat_py.arrays import Array
-from gstat_py.errors import GstatError, NotIntegerError, NotRealError, Place, ReadError, quoted
-from gstat_py.formats.points.dialects import (
-    GROUPED_NUMBER,
-    Split,
-    split_table,
-    summary_labels,
-    with_decimal_points,
-    without_summary_rows,
+from gstat_py.errors import GstatError, NotAllowedError, NotRealError, Place, ReadError, quoted
+from gstat_py.formats.points.columns import described, position_of
+from gstat_py.formats.points.dialects import BLANKS, DELIMITED, GSTAT, Dialect, Rows, split_rows
+from gstat_py.formats.points.footers import ends_in_sums
+from gstat_py.formats.points.geoeas import geoeas_header, starts_geoeas
+from gstat_py.formats.points.headers import HEAD
+from gstat_py.formats.points.layout import (
+    Layout,
+    lay_out,
+    with_commented_records,
+    without_other_rows,
 )
+from gstat_py.formats.points.numbers import Marks, has_decimal, numbers_of
 from gstat_py.formats.points.point_table import GEOEAS, PLAIN, PointTable, Request
-from gstat_py.formats.text import INTEGER, NUMBER, read_real, split_lines
+from gstat_py.formats.points.rectangles import Rectangle, read_rectangle
+from gstat_py.formats.points.widths import check_widths
+from gstat_py.formats.points.words import COMMA_NUMBER
+from gstat_py.formats.text import NUMBER, split_lines
+from gstat_py.messages import Message, option
 
-_HEAD = 200  # lines that settle the dialect of a long table
 _NOT_NUMERIC = str.maketrans("", "", "0123456789+-.eE \n")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
 def looks_like_table(text: str) -> bool:
     """Whether the start of a text is that of a GeoEAS or a purely numeric table."""
     lines = split_lines(text)
     first = next((line for line in lines if line.strip() and not line.startswith("#")), "")
-    return _name_count(lines) is not None or not first.translate(_NOT_NUMERIC).strip(",;\t")
+    return starts_geoeas(lines) or not first.translate(_NOT_NUMERIC).strip(",;\t")
 
 
-def read_table(text: str, name: str, request: Request, warn: Callable[[str], None]) -> PointTable:
-    """Read a table from the text of the file `name`."""
-    if not text.strip():
-        raise ReadError(f"{quoted(name)}: it is empty")
-    if "\0" in text[:4096]:
-        raise ReadError(
-            f"{quoted(name)}: it is neither text nor a known grid; save a spreadsheet as CSV"
-        )
-    try:
-        return _read(split_lines(text), name, request, warn)
-    except GstatError:
-        if "\n" not in text or not re.search("\r[^\r\n]", text):
-            raise
-    return _read(text.replace("\r", " ").split("\n"), name, request, warn)  # CR between fields
+def _is_binary(head: str) -> bool:
+    """A text may have a null character here and there, where a field was padded."""
+    return "\0" in head and len(_CONTROL.findall(head)) > len(head) / 50
 
 
-def _name_count(lines: list[str]) -> int | None:
-    """The number of columns, if these lines start a GeoEAS table."""
-    if len(lines) < 2 or INTEGER.fullmatch(lines[0].strip()):
-        return None
-    second = lines[1].strip()
-    if len(lines) > 2 and lines[2].rstrip()[-1:] in (",", ";") and not NUMBER.match(lines[2]):
-        second = second.rstrip(",;")  # padded by a spreadsheet
-    if not INTEGER.fullmatch(second) or int(second) < 1:
-        return None
-    names = [line.strip() for line in lines[2 : 2 + int(second)] if line.strip()]
-    return None if names and all(map(NUMBER.fullmatch, names)) else int(second)
+class TextTable:
+    """The text of a table. It is split once, however many variables take their columns from it."""
 
-
-def _read(
-    all_lines: list[str], name: str, request: Request, warn: Callable[[str], None]
-) -> PointTable:
-    leading = next(k for k, line in enumerate(all_lines) if line.strip())
-    if _name_count(all_lines) is not None or _name_count(all_lines[leading:]) is None:
-        leading = 0  # else blank lines precede a GeoEAS title
-    count = _name_count(all_lines[leading : leading + 10_000])
-    names = None
-    start = 0
-    if count is not None:
-        start = leading + 2 + count
-        if start > len(all_lines) - (not all_lines[-1]):
-            raise ReadError(f"{quoted(name)}: its GeoEAS header promises {count} column names")
-        padding = ",;" if all_lines[leading + 1].strip()[-1] in ",;" else ""
-        names = tuple(line.strip().rstrip(padding) for line in all_lines[leading + 2 : start])
-    kept = [
-        k
-        for k, line in enumerate(all_lines)
-        if k >= start and line and not line.isspace() and (line[0] != "#" or line[:4] == "#N/A")
-    ]
-    texts = [all_lines[k] for k in kept]
-    lines = np.array(kept, np.int64) + 1
-    table = _read_numeric(texts, lines, name, names, request) if len(texts) > _HEAD else None
-    if table is None:
-        whole = split_table(texts, lines.tolist(), name, names, request)
-        split = without_summary_rows(whole)
-        for line in whole.lines[len(split.lines) :]:
-            warn(f"{Place(name, line)}: this row is labelled as a total or mean, and is left out")
-        _check_widths(split, name, names is not None)
-        if not split.delimiter and _has_comma_decimals(texts[split.titles :], split):
-            warn(
-                f"{quoted(name)}: its commas were read as separators, like its blanks; if they are "
-                "decimal commas, save it with semicolons between the fields"
-            )
-        table = _convert(with_decimal_points(split, request, name), name, request)
-    if _ends_in_sums(table):
-        place = Place(name, int(table.lines[-1]))
-        warn(f"{place}: this record is the sum of all others; if it is a row of totals, delete it")
-    return replace(table, kind=PLAIN if names is None else GEOEAS)
-
-
-def _ends_in_sums(table: PointTable) -> bool:
-    if len(table.lines) < 5 or len(table.numbers) < 2:
-        return False
-    with np.errstate(all="ignore"):
-        sums = np.array([(np.nansum(c[:-1]), c[-1]) for c in table.numbers.values()])
-        return bool((abs(sums[:, 0] - sums[:, 1]) < 1e-6 * abs(sums[:, 1])).all())
-
-
-def _read_numeric(
-    texts: list[str], lines: Array, name: str, names: tuple[str, ...] | None, request: Request
-) -> PointTable | None:
-    """The quick way, for a rectangle below any header whose used columns are all plain numbers."""
-    try:
-        head = split_table(texts[:_HEAD], lines[:_HEAD].tolist(), name, names, request)
-    except GstatError:
-        return None
-    if request.textual or head.closed_up or not head.records or NUMBER.fullmatch(request.missing):
-        return None
-    first = int(np.searchsorted(lines, head.lines[0]))
-    width = len(head.records[0])
-    body = texts[first:]
-    used = [head.positions[column] for column in request.numeric]
-    if (head.names and len(head.names) != width) or not _is_rectangle(body, head.delimiter, width):
-        return None
-    if head.delimiter and summary_labels([word.strip() for word in body[-1].split(head.delimiter)]):
-        return None
-    try:
-        cells = np.loadtxt(
-            body, delimiter=head.delimiter or None, comments=None, usecols=used, ndmin=2
-        )
-    except (ValueError, IndexError):
-        return None
-    numbers = {column: cells[:, k].copy() for k, column in enumerate(request.numeric)}
-    if not np.isfinite(cells).all() or any((numbers[c] % 1).any() for c in request.whole):
-        return None
-    return PointTable(numbers, lines[first:], head.positions, names=head.names, titles=head.titles)
-
-
-def _is_rectangle(texts: list[str], delimiter: str, width: int) -> bool:
-    """Whether plain splitting gives the fields that the careful way would."""
-    whole = "".join(texts)
-    if not delimiter:
-        return not any(mark in whole for mark in '",;')
-    return '"' not in whole and {text.count(delimiter) for text in texts} == {width - 1}
-
-
-def _has_comma_decimals(texts: list[str], split: Split) -> bool:
-    sample = texts[:50]
-    pattern = re.compile(r"\s*(?:[-+]?[0-9]+(?:,[0-9]+)?(?:\s+|$))+")
-    wide = all(len(text.split()) > max(split.positions.values(), default=0) for text in sample)
-    return wide and any("," in text for text in sample) and all(map(pattern.fullmatch, sample))
-
-
-def _check_widths(split: Split, name: str, geoeas: bool) -> None:
-    needed = max(split.positions.values(), default=-1) + 1
-    most = len(split.names) if split.delimiter and split.names and not geoeas else None
-    for row, line in zip(split.records, split.lines, strict=True):
-        if len(row) < needed:
-            word = next((w for w in row if not NUMBER.fullmatch(w)), None)
-            if word is not None and not any(map(NUMBER.match, row)):
-                raise NotRealError(
-                    f"{quoted(word)}: start a line of text with #", Place(name, line)
-                )
+    def __init__(self, text: str, file: str) -> None:
+        if not text.strip():
+            raise ReadError(f"{quoted(file)}: it is empty")
+        if _is_binary(text[:4096]):
             raise ReadError(
-                f"{quoted(name)}: this record has {len(row)} fields, and column "
-                f"{needed} is needed; "
-                "check the column numbers, and write NA for a missing value",
-                Place(name, line),
+                f"{quoted(file)}: it is neither text nor a known format of grids or points; save "
+                "a spreadsheet as CSV, .xlsx or .ods"
             )
-        if most is not None and any(row[most:]):
-            raise NotRealError(
-                f"{quoted(split.delimiter.join(row))}: it has more fields than the "
-                "header has names; "
-                "is there a decimal comma, a thousands separator or an unquoted text in it?",
-                Place(name, line),
-            )
+        self._text = text
+        self._file = file
+        self._source = split_lines(text)
+        geoeas = geoeas_header(self._source, file)
+        self._names = geoeas.names if geoeas else None
+        self._start = geoeas.end if geoeas else 0
+        self._head = self._source[: self._start + 2 * HEAD]
+        self._all_rows = cache(lambda way: split_rows(self._source, self._start, way, file))
+        self._head_rows = cache(lambda way: split_rows(self._head, self._start, way, file))
+        self._rectangles: dict[tuple[int, Dialect], Rectangle | None] = {}
+
+    def read(self, request: Request) -> PointTable:
+        """The requested columns."""
+        try:
+            table = self._read_quickly(request) or table_of(self._choose(self._all_rows, request))
+        except GstatError as error:
+            if "\n" not in self._text or not re.search("\r[^\r\n]", self._text):
+                raise
+            try:  # CR may separate fields
+                return TextTable(self._text.replace("\r", " "), self._file).read(request)
+            except GstatError:
+                raise error from None
+        if request.layer is not None:
+            text = f"{option('layer')} has no effect, as {quoted(self._file)} is a text; remove it"
+            table = replace(table, warnings=(*table.warnings, Message(text)))
+        return replace(table, kind=PLAIN if self._names is None else GEOEAS)
+
+    def _choose(self, rows_in: Callable[[Dialect], Rows], request: Request) -> Layout:
+        """The table in the dialect that it was written in, even if some records are damaged."""
+        sample = "".join(self._head[self._start :] + self._source[self._start :][-HEAD:])
+        unknown_name = None
+        uneven = None
+        for dialect in DELIMITED:
+            if dialect.delimiter not in sample:
+                continue
+            rows = rows_in(dialect)
+            try:
+                layout = without_other_rows(lay_out(rows, request, self._names))
+            except NotAllowedError as error:
+                if 2 * sum(len(row) > 1 for row in rows.fields[:HEAD]) > len(rows.fields[:HEAD]):
+                    unknown_name = unknown_name or error
+                continue
+            if not _mostly_reads(layout):
+                continue
+            is_spreadsheet = dialect.delimiter in ";|" or layout.header.is_row or '"' in sample
+            if _is_even(layout) and (is_spreadsheet or _all_read(layout)):
+                return layout
+            if is_spreadsheet and dialect.delimiter != "\t":
+                return layout
+            uneven = uneven or layout
+        try:
+            layout = self._between_blanks(rows_in, request, quotes='"' in sample)
+        except NotAllowedError as error:
+            if uneven is None:
+                raise unknown_name or error from None
+            return uneven
+        if uneven is None:
+            if unknown_name and not _mostly_reads(layout):
+                raise unknown_name
+            return layout
+        return layout if _is_aligned_or_mixed(layout, uneven) else uneven
+
+    def _between_blanks(
+        self, rows_in: Callable[[Dialect], Rows], request: Request, quotes: bool
+    ) -> Layout:
+        """Quotes count, unless the table is one that gstat reads without regard to them."""
+        layout = without_other_rows(lay_out(rows_in(BLANKS), request, self._names))
+        if not quotes or layout.header.line or not _is_even(layout):
+            return layout
+        plain = without_other_rows(lay_out(rows_in(GSTAT), request, self._names))
+        if not (_is_even(plain) and _all_read(plain)):
+            return layout
+        texts = [row[plain.positions[c]] for row in plain.records for c in request.textual]
+        fits = len(plain.header.names) in (0, len(plain.records[0]))
+        return plain if fits and '"' not in "".join(texts) else layout
+
+    def _read_quickly(self, request: Request) -> PointTable | None:
+        """The first lines settle the layout of a long table, and numpy reads the rest."""
+        if len(self._source) == len(self._head):
+            return None
+        if NUMBER.fullmatch(request.missing) and request.missing in self._text:
+            return None
+        try:
+            layout = self._choose(self._head_rows, request)
+            head = table_of(layout)
+        except GstatError:
+            return None
+        if not layout.records or head.warnings or head.notes or not _is_even(layout):
+            return None
+        if layout.rows.dialect.delimiter not in ("", ",") and _may_group_thousands(layout):
+            return None
+        rectangle = self._rectangle(layout)
+        if rectangle is None:
+            return None
+        numbers = {c: rectangle.numbers[layout.positions[c]] for c in request.numeric}
+        if any((numbers[column] % 1 > 0).any() for column in request.whole):
+            return None
+        texts = {c: rectangle.texts[layout.positions[c]] for c in request.textual}
+        return _checked(replace(head, numbers=numbers, texts=texts, lines=rectangle.lines), layout)
+
+    def _rectangle(self, layout: Layout) -> Rectangle | None:
+        """With the columns that other requests will ask for, if they too start with numbers."""
+        numeric = set(layout.used)
+        textual = {layout.positions[column] for column in layout.request.textual}
+        if numeric & textual:
+            return None
+        key = (layout.lines[0] - 1, layout.rows.dialect)
+        known = self._rectangles.get(key)
+        if known and numeric <= known.numbers.keys() and textual <= known.texts.keys():
+            return known
+        if key in self._rectangles and known is None:
+            return None  # the table has been split the careful way
+        width = len(layout.records[0])
+        for column in layout.request.others:
+            with suppress(NotAllowedError):
+                k = position_of(column, layout.header.names, self._file)
+                if k < width and all(NUMBER.fullmatch(row[k]) for row in layout.records):
+                    numeric |= {k} - textual
+        self._rectangles[key] = read_rectangle(self._source, *key, width, numeric, textual)
+        return self._rectangles[key]
 
 
-def _convert(split: Split, name: str, request: Request) -> PointTable:
-    def column(key: int | str) -> list[str]:
-        position = split.positions[key]
-        return [row[position] for row in split.records]
-
-    numbers = {key: _numbers(column(key), key, split, name, request) for key in request.numeric}
-    texts = {key: column(key) for key in request.textual}
-    lines = np.array(split.lines, np.int64)
-    return PointTable(numbers, lines, split.positions, texts, split.names, titles=split.titles)
+def _is_even(layout: Layout) -> bool:
+    return len(set(map(len, layout.records))) == 1
 
 
-def _numbers(
-    words: Sequence[str], key: int | str, split: Split, name: str, request: Request
-) -> Array:
-    is_number = NUMBER.fullmatch
-    out = np.full(len(words), np.nan)
-    plain = [k for k, word in enumerate(words) if is_number(word) and word != request.missing]
-    out[plain] = [float(words[k]) for k in plain]
-    suspect = ~np.isfinite(out)
-    if key in request.whole:
-        suspect |= out != np.round(out)
-    for k in np.flatnonzero(suspect).tolist():
-        word = words[k]
-        if request.is_missing(word, bool(split.delimiter)):
-            continue
-        place = Place(name, split.lines[k])
-        where = f" in column {split.positions[key] + 1}"
-        if key in request.whole:
-            raise NotIntegerError(f"{quoted(word)}{where}; a stratum is a whole number", place)
-        remedy = f"correct it, or write {request.missing} for a missing value"
-        if GROUPED_NUMBER.fullmatch(word):
-            remedy = "save the file without thousands separators"
-        read_real(word, place, f"{where}; {remedy}")
-    return out
+def _all_read(layout: Layout) -> bool:
+    return all(map(layout.reads, layout.records))
+
+
+def _is_aligned_or_mixed(blanks: Layout, uneven: Layout) -> bool:
+    """Whether a delimiter gives uneven records because it is only one of gstat's separators."""
+    if not _all_read(blanks):
+        return False
+    if uneven.header.is_row:
+        return {len(blanks.header.names)} == set(map(len, blanks.records))
+    has_runs = not all(map(all, uneven.records))
+    return has_runs or _commonest(blanks) >= _commonest(uneven)
+
+
+def _commonest(layout: Layout) -> int:
+    """How many records have the usual number of fields."""
+    return max(Counter(map(len, layout.records)).values(), default=0)
+
+
+def _mostly_reads(layout: Layout) -> bool:
+    """Whether the delimiter may be the table's."""
+    names = layout.header.names
+    sample = layout.records[:HEAD]
+    if not sample:
+        return len(names) > 1
+    if 2 * sum(len(row) > 1 for row in sample) < len(sample):
+        return False
+    if layout.header.is_row and len(names) > 1 and all(len(row) == len(names) for row in sample):
+        return len(names) >= layout.needed or layout.rows.dialect.delimiter == ";"
+    if layout.rows.dialect.delimiter == ";" and not any(" " in field for field in sample[0]):
+        return True
+    return 2 * sum(map(layout.reads, sample)) >= len(sample)
+
+
+def _may_group_thousands(layout: Layout) -> bool:
+    """Whether the first records leave it open what the points in a used column are."""
+    columns = ([row[k] for row in layout.records] for k in layout.used)
+    return not any(has_decimal(".", column) for column in columns) and (
+        layout.rows.dialect.delimiter == ";" or "," in "".join(chain(*layout.records))
+    )
+
+
+def table_of(layout: Layout) -> PointTable:
+    """Check the records of a text or a sheet, and convert the requested columns."""
+    layout = with_commented_records(layout)
+    request = layout.request
+    names = layout.header.names
+    warnings = [*layout.warnings, *check_widths(layout)]
+    notes = list(layout.notes)
+    words = {k: [row[k] for row in layout.records] for k in set(layout.positions.values())}
+    marks = _marks(layout, [words[k] for k in layout.used])
+    numbers = {}
+    for column in request.numeric:
+        k = layout.positions[column]
+        converted = numbers_of(
+            words[k],
+            layout.lines,
+            layout.rows.file,
+            described(k, names),
+            request,
+            whole=column in request.whole,
+            marks=marks,
+        )
+        numbers[column] = converted.values
+        notes += converted.notes
+        warnings += converted.warnings
+    table = PointTable(
+        numbers=numbers,
+        lines=np.array(layout.lines, np.int64),
+        positions=layout.positions,
+        texts={column: words[layout.positions[column]] for column in request.textual},
+        names=names,
+        units=layout.header.units,
+        titles=layout.header.first,
+        notes=tuple(notes),
+        warnings=tuple(warnings),
+    )
+    return _checked(table, layout)
+
+
+def _marks(layout: Layout, used: list[list[str]]) -> Marks:
+    delimiter = layout.rows.dialect.delimiter
+    if not delimiter:
+        return Marks()
+    commas = [word for word in chain.from_iterable(layout.records) if "," in word]
+    if delimiter == "\t" and not layout.header.names and commas:
+        _refuse_commas_beside_tabs(layout)
+    if not commas and delimiter != ";":
+        return Marks()
+    return Marks(
+        commas=has_decimal(",", commas),
+        points=any(has_decimal(".", words) for words in used),
+        semicolons=delimiter == ";",
+    )
+
+
+def _refuse_commas_beside_tabs(layout: Layout) -> None:
+    """Commas at the same places in every record may be separators, as they are for gstat."""
+    patterns = {tuple("," in field for field in row[: layout.needed]) for row in layout.records}
+    first = layout.records[0]
+    columns = [k for k in layout.used if COMMA_NUMBER.fullmatch(first[k])]
+    if len(patterns) == 1 and columns:
+        raise NotRealError(
+            f"{quoted(first[columns[0]])} in column {columns[0] + 1}: it is ambiguous whether this "
+            "is a decimal comma or a second field separator beside the tabs; add a header row, or "
+            "save the file with decimal points",
+            layout.place(0),
+        )
+
+
+def _checked(table: PointTable, layout: Layout) -> PointTable:
+    if not ends_in_sums(list(table.numbers.values())):
+        return table
+    place = Place(layout.rows.file, int(table.lines[-1]))
+    text = f"{place}: this record is the sum of all others; if it is a row of totals, delete it"
+    return replace(table, warnings=(*table.warnings, Message(text)))

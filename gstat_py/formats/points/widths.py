@@ -1,0 +1,169 @@
+"""Records with too few or too many fields, whose values may have moved to other columns."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import replace
+
+from gstat_py.errors import NotRealError, ReadError, quoted
+from gstat_py.formats.points.headers import HEAD
+from gstat_py.formats.points.layout import Layout
+from gstat_py.formats.points.words import COMMA_NUMBER, GROUPED_NUMBER, is_number
+from gstat_py.messages import Message
+
+
+def check_widths(layout: Layout) -> tuple[Message, ...]:
+    """Refuse a record that cannot be right, and warn of those that may be wrong."""
+    if not layout.records:
+        return ()
+    if commas := _check_commas_between_blanks(layout):
+        _refuse_short(layout)
+        return commas
+    has_margin = layout.header.is_row and not layout.header.names[-1]
+    if has_margin:
+        layout = _without_margin(layout)
+    widths = Counter(map(len, layout.records))
+    if min(widths) < layout.needed:
+        _refuse_short(layout)
+    names = layout.header.names
+    usual = widths.most_common(1)[0][0]
+    if layout.header.is_row and layout.rows.delimited and not has_margin:
+        _refuse_long(layout)
+    if len(names) in widths:
+        usual = len(names)
+    elif layout.header.line and any(isinstance(column, str) for column in layout.positions):
+        _check_header(layout, usual)
+    if len(widths) == 1:
+        return ()
+    kinds = _Kinds(layout, usual, widths)
+    odd = [k for k, row in enumerate(layout.records) if len(row) != usual and kinds.may_shift(row)]
+    if not odd:
+        return ()
+    found = len(layout.records[odd[0]])
+    remedy = f"write {layout.request.missing} for a missing value"
+    if found > usual:
+        remedy = "put quotes around a text that holds a separator, and use none inside numbers"
+    others = "the header names" if names and usual == len(names) else "others have"
+    text = (
+        f"{layout.place(odd[0])}: this record has {found} fields where {others} {usual}, so its "
+        f"values may be in the wrong columns (such records: {len(odd)}); {remedy}"
+    )
+    return (Message(text),)
+
+
+def _without_margin(layout: Layout) -> Layout:
+    """Without the empty fields that end the header, and any record that has nothing there."""
+    names = layout.header.names
+    end = max(layout.needed, *(k + 1 for k, name in enumerate(names) if name), 1)
+    records = [row if any(row[end:]) else row[:end] for row in layout.records]
+    if 2 * sum(len(row) > end for row in records) >= len(records):
+        return layout  # a column without a name
+    return replace(layout, records=records, header=replace(layout.header, names=names[:end]))
+
+
+def _refuse_short(layout: Layout) -> None:
+    for k, row in enumerate(layout.records):
+        if len(row) >= layout.needed:
+            continue
+        if not any(map(is_number, row)):
+            word = next(filter(None, row))
+            raise NotRealError(f"{quoted(word)}: start a line of text with #", layout.place(k))
+        raise ReadError(
+            f"{quoted(layout.rows.file)}: this record has {len(row)} fields, and column "
+            f"{layout.needed} is needed; check the column numbers, and write "
+            f"{layout.request.missing} for a missing value",
+            layout.place(k),
+        )
+
+
+def _refuse_long(layout: Layout) -> None:
+    named = len(layout.header.names)
+    for k, row in enumerate(layout.records):
+        if len(row) > named and any(row[named:]):
+            raise NotRealError(
+                f"{quoted(layout.rows.dialect.delimiter.join(row))}: it has more fields than the "
+                "header has names; is there a decimal comma, a thousands separator or an unquoted "
+                "text in it?",
+                layout.place(k),
+            )
+
+
+def _check_header(layout: Layout, usual: int) -> None:
+    """Names cannot find their columns if no record has a field for each."""
+    names = layout.header.names
+    if layout.rows.delimited and usual < len(names) and not any(names[usual:]):
+        return
+    extra = (field for row in layout.records[:HEAD] for field in row[len(names) :])
+    if usual > len(names) and not any(map(is_number, extra)):
+        return  # remarks
+    raise ReadError(
+        f"{quoted(layout.rows.file)}: the header has {len(names)} names and this record has "
+        f"{len(layout.records[0])} fields, so it is not clear which column a name means; give each "
+        "column one name and each record a field for it, or choose the columns by number",
+        layout.place(0),
+    )
+
+
+def _check_commas_between_blanks(layout: Layout) -> tuple[Message, ...]:
+    """In `10,5 12 4,5` the commas separate fields for gstat, but hardly for the writer."""
+    rows = layout.rows
+    if rows.delimited:
+        return ()
+    suspects = []
+    for k, line in enumerate(layout.lines):
+        if "," in (text := rows.text(line)):
+            words = text.split()
+            fills_all = len(words) >= max(layout.needed, 2)
+            if fills_all and any(map(_has_inner_comma, words[: layout.needed])):
+                suspects.append(k)
+    if not suspects:
+        return ()
+    place = layout.place(suspects[0])
+    words = rows.text(place.line).split()
+    word = quoted(next(filter(_has_inner_comma, words)))
+    remedy = "save the file with decimal points, or with semicolons between the fields"
+    if layout.header.line and len(layout.header.names) == len(words):
+        raise NotRealError(
+            f"{word}: between blanks a comma separates fields, so it cannot be a decimal comma or "
+            f"a thousands separator; {remedy}",
+            place,
+        )
+    text = (
+        f"{place}: the comma in {word} was read as a separator, like the blanks (such records: "
+        f"{len(suspects)}); if it is a decimal comma or a thousands separator, {remedy}"
+    )
+    return (Message(text),)
+
+
+def _has_inner_comma(word: str) -> bool:
+    is_one_number = COMMA_NUMBER.fullmatch(word) or GROUPED_NUMBER.fullmatch(word)
+    return bool(is_one_number) and "," in word[1:]
+
+
+class _Kinds:
+    """Which columns hold numbers and which texts, in the records of the usual width."""
+
+    def __init__(self, layout: Layout, width: int, widths: Counter[int]) -> None:
+        self.widths = widths
+        self.request = layout.request
+        self.delimited = layout.rows.delimited
+        sample = [row for row in layout.records if len(row) == width][: 5 * HEAD]
+        self.columns = [{self._of(row[k]) for row in sample} - {None} for k in range(width)]
+
+    def _of(self, field: str) -> str | None:
+        if self.request.is_missing(field, self.delimited):
+            return None
+        return "number" if is_number(field) else "text"
+
+    def may_shift(self, row: list[str]) -> bool:
+        """False if the row merely has a remark at its end, or like other rows has none."""
+        for field, kinds in zip(row, self.columns, strict=False):
+            if kinds and self._of(field) not in (*kinds, None):
+                return True
+        if len(row) < len(self.columns):
+            is_alone = self.widths[len(row)] == 1
+            return is_alone or any("number" in kinds for kinds in self.columns[len(row) :])
+        surplus = row[len(self.columns)]
+        if self._of(surplus) == "text":
+            return any(len(kinds) > 1 for kinds in self.columns[-2:])
+        return "number" in self.columns[-1]
