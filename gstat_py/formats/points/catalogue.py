@@ -8,7 +8,7 @@ from pathlib import Path
 from gstat_py.formats.files import Files, is_special
 from gstat_py.formats.grids.catalogue import find_grid, look_up
 from gstat_py.formats.grids.grid import Grid
-from gstat_py.formats.points import idrisi, workbooks
+from gstat_py.formats.points import features, idrisi, workbooks
 from gstat_py.formats.points.point_table import PointSource, PointTable, Request
 from gstat_py.formats.points.tables import TextTable
 
@@ -35,6 +35,7 @@ def _find_cells(path: Path, files: Files) -> PointSource | None:
 # In the order in which a name is tried. What none of them knows is read as a text table.
 FINDERS: tuple[Callable[[Path, Files], PointSource | None], ...] = (
     workbooks.find_points,
+    features.find_points,
     _find_cells,
     idrisi.find_points,
 )
