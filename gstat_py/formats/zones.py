@@ -22,23 +22,24 @@ def read_zones(name: str, files: Files, geometry: Geometry, crs: str | None) -> 
     """A cell belongs to each zone that holds its centre."""
     layer = read_layer(name, files, ("polygon",))
     if layer is None:
-        return zones_of_raster(RasterCovariate(name, open_raster(name, files)), geometry, crs)
+        raster = RasterCovariate(name, open_raster(name, files))
+        centres = geometry.centres(np.arange(geometry.size))
+        return zones_of_numbers(raster.at(centres, crs, between_cells=False), name)
     return zones_of_polygons(layer.only(("polygon",), files), geometry, crs)
 
 
-def zones_of_raster(raster: RasterCovariate, geometry: Geometry, crs: str | None) -> Zones:
-    """A zone for each number."""
-    numbers = raster.at(geometry.centres(np.arange(geometry.size)), crs, between_cells=False)
+def zones_of_numbers(numbers: Array, file: str) -> Zones:
+    """A zone for each number among those of all cells."""
     cells = np.flatnonzero(~np.isnan(numbers))
     broken = numbers[cells] != np.round(numbers[cells])
     if broken.any():
         raise NotAllowedError(
-            f"zones: {quoted(raster.name)} holds {numbers[cells[broken.argmax()]]:g}; give each "
+            f"zones: {quoted(file)} holds {numbers[cells[broken.argmax()]]:g}; give each "
             "zone a whole number"
         )
     cells = cells[np.argsort(numbers[cells], kind="stable")]
     names, firsts = np.unique(numbers[cells].astype(np.int64), return_index=True)
-    return _checked(Zones(names, tuple(np.split(cells, firsts[1:]))), raster.name)
+    return _checked(Zones(names, tuple(np.split(cells, firsts[1:]))), file)
 
 
 def zones_of_polygons(layer: Layer, geometry: Geometry, crs: str | None) -> Zones:

@@ -6,13 +6,14 @@ Sills enter linearly, so for any ranges they are solved exactly and only the ran
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from itertools import combinations, islice
 from typing import Literal, TypeAlias
 
 import numpy as np
 
 from gstat_py.arrays import Array
+from gstat_py.data.transforms import Transform
 from gstat_py.messages import option
 from gstat_py.models.model import Model, Term
 from gstat_py.variogram.table import SampleVariogram
@@ -31,6 +32,11 @@ class Fit:
     warning: str = ""
     objective: float = np.nan  # the weighted sum of squares, or the REML criterion
     iterations: int = 0
+
+    # What the numbers of the model hold for, if that is known
+    _: KW_ONLY
+    transform: Transform | None = field(default=None, repr=False)
+    crs: str | None = field(default=None, repr=False)
 
 
 def no_convergence(iterations: int) -> str:
