@@ -51,7 +51,13 @@ def _with_chosen_transform(context: Context, number: int) -> Context:
     transform = unscaled(variable.transform)
     data = replace(context.job.data[number], boxcox=None, shift=None)
     if isinstance(transform, BoxCox):
-        data = replace(data, boxcox=transform.power, shift=transform.shift or None)
+        data = replace(
+            data,
+            boxcox=transform.power,
+            shift=transform.shift or None,
+            lowest=transform.lowest,
+            highest=transform.highest,
+        )
     context.reporter.say(data_command(f"data({variable.name})", data, strict=False))
     records = list(context.inputs.records)
     records[number] = variable.records

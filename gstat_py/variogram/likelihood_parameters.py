@@ -21,19 +21,20 @@ from gstat_py.models.model import Anisotropy, Term
 
 @dataclass(frozen=True)
 class Parameter:
-    """Near its `centre` the penalty is ((value − centre)/spread)²."""
+    """The penalty is ((value − centre)/spread)², and grows linearly beyond `knee` spreads."""
 
     centre: float
     spread: float
     lowest: float
     highest: float
+    knee: float = math.inf  # where sound data may lie far from the centre, they must overrule it
 
 
 PARAMETERS = {
     # ln of the lag at which the correlation is 0.05, as the geometric mean of the level axes
-    "range": Parameter(centre=-1, spread=1.5, lowest=-16, highest=3.5),
+    "range": Parameter(centre=-1, spread=1.5, lowest=-16, highest=3.5, knee=2),
     # ln(nugget / structured sill); its bound keeps the systems of smooth models regular
-    "nugget": Parameter(centre=-1, spread=2, lowest=-17, highest=5),
+    "nugget": Parameter(centre=-1, spread=2, lowest=-17, highest=5, knee=2),
     # ln of the ratio of the level axes, by its parts along x and y and along the diagonals
     "axial": Parameter(centre=0, spread=0.5, lowest=-2.5, highest=2.5),
     "diagonal": Parameter(centre=0, spread=0.5, lowest=-2.5, highest=2.5),
@@ -57,7 +58,6 @@ _GENERATORS = {
     "dip_y": np.array([[0.0, 0, 0], [0, 0, 1], [0, 1, 0]]),
 }
 _FAINT = 0.05  # the correlation at the lag that "range" stands for
-_QUADRATIC_SPREADS = 2.0  # beyond this a penalty grows linearly, so that clear data overrule it
 _ANGLE_DECIMALS = 3  # six digits are printed
 
 
@@ -136,7 +136,8 @@ class Candidate:
         spreads = np.array([PARAMETERS[name].spread for name in self.values])
         offsets = [value - PARAMETERS[name].centre for name, value in self.values.items()]
         scores = offsets / spreads
-        held = np.clip(scores, -_QUADRATIC_SPREADS, _QUADRATIC_SPREADS)
+        knees = np.array([PARAMETERS[name].knee for name in self.values])
+        held = np.clip(scores, -knees, knees)
         return float(held @ (2 * scores - held)), 2 * held / spreads
 
     def term(self, sill: float, size: float) -> Term:

@@ -23,10 +23,11 @@ _SMOOTHER = (1.0, 1.5, 2.5)
 # What the deviance must gain for a further step; on less, small samples would follow chance
 _GAIN_OF_POWER = 2.0
 _GAIN_OF_KAPPA = 4.0
+_FLAT_SHARE = 0.25  # of the data at one value, as with indicators or dry gauges
 _PARAMETER_ERROR = 4  # the sills grow by this many parts in n, as the parameters are estimates
 _ERROR_SHARE = 0.1  # of the nugget; it lets kriging take repeated sites, and hardly moves variances
 _STRONG_ANISOTROPY = math.log(2)  # beyond this ratio of ranges, other neighbours are the nearest
-_SETTLED = 1e-3  # a step that gains less deviance than this ends a descent
+_SETTLED = 1e-4  # a step that gains less deviance than this ends a descent
 _MOST_EVALUATIONS = 100  # in one descent; 10 to 30 are usual
 _PROGRESS_STEP = 0.025  # of what is left, for each evaluation; their number is not known
 
@@ -60,14 +61,20 @@ def estimate(survey: Survey, transforms: Sequence[BoxCox], runner: Runner) -> Es
             deviance, best = search.descend(best)
         if search.choose_transform(best):
             deviance, best = search.descend(best)
-        # Only κ ≤ 0.5 is valid for distances along a sphere.
-        for kappa in () if survey.observed.longlat else _SMOOTHER:
+        for kappa in _SMOOTHER if _may_be_smooth(survey) else ():
             smoother_deviance, smoother = search.descend(replace(best, kappa=kappa))
             if smoother_deviance > deviance - _GAIN_OF_KAPPA:
                 break
             deviance = smoother_deviance
             best = smoother
         return search.result(best, survey)
+
+
+def _may_be_smooth(survey: Survey) -> bool:
+    """No κ above 0.5 is valid along a sphere, or fits a field with flat parts and their edges."""
+    values = survey.observed.values
+    commonest = np.unique(values, return_counts=True)[1].max()
+    return not survey.observed.longlat and commonest <= max(1, _FLAT_SHARE * len(values))
 
 
 def _start(survey: Survey) -> Candidate:
