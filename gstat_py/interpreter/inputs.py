@@ -56,7 +56,10 @@ class Inputs:
 def load(job: Job, files: Files, stream: Stream) -> Inputs:
     """Read every file that the job names as an input."""
     _require_data_commands(job)
-    reader = RecordReader(files, job.settings.missing)
+    commands = [job.data[k] for k in range(len(job.names))]
+    reader = RecordReader(
+        files, job.settings.missing, filter(None, [*commands, job.locations, job.area])
+    )
 
     def as_read(data: DataCommand) -> Records:
         if data.is_dummy:
@@ -64,7 +67,6 @@ def load(job: Job, files: Files, stream: Stream) -> Inputs:
         with located(data.place("file")):
             return sampled(reader.read(data), data, stream)
 
-    commands = [job.data[k] for k in range(len(job.names))]
     tables = [as_read(data) for data in commands]
     locations = as_read(job.locations) if job.locations else None
     area = as_read(job.area) if job.area else None

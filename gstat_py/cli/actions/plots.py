@@ -16,8 +16,7 @@ from gstat_py.formats.grids.catalogue import read_grid
 from gstat_py.formats.grids.grid import Grid
 from gstat_py.formats.lists import read_numbers
 from gstat_py.formats.points.catalogue import open_points
-from gstat_py.interpreter.records import records_of
-from gstat_py.language.options import DataCommand
+from gstat_py.formats.points.records import Selection, records_of
 from gstat_py.plots import palettes, xfig
 
 _PALETTE = click.IntRange(1, len(palettes.ANCHORS))
@@ -95,8 +94,10 @@ def palet(
 def map2fig(files: Files, source: str, target: str, **o: Any) -> None:
     """Draw a map, or points, for XFig."""
     points = open_points(source, files)
-    data = DataCommand(source, o["x"], o["y"], value=o["value"])
-    records = records_of(points, data, startup_settings().missing)
+    missing = startup_settings().missing
+    records = records_of(
+        points, Selection(source, o["x"], o["y"], value=o["value"], missing_text=missing)
+    )
     if records.values is None or not len(records):
         raise NotAllowedError(f"{quoted(source)}: it has no values to draw")
     low = records.values.min()

@@ -13,7 +13,9 @@ from gstat_py.formats.points.point_table import PointSource, PointTable, Request
 from gstat_py.formats.points.tables import TextTable
 
 
-def _cells_of(grid: Grid) -> PointSource:
+def cells_of(grid: Grid) -> PointSource:
+    """A point for each cell of a grid that is not missing."""
+
     def read(request: Request) -> PointTable:
         cells = grid.valid_cells()
         return PointTable.of_values(
@@ -29,7 +31,7 @@ def _cells_of(grid: Grid) -> PointSource:
 
 def _find_cells(path: Path, files: Files) -> PointSource | None:
     grid = find_grid(path, files)
-    return None if grid is None else _cells_of(grid)
+    return None if grid is None else cells_of(grid)
 
 
 # In the order in which a name is tried. What none of them knows is read as a text table.
@@ -57,5 +59,5 @@ def open_points(name: str, files: Files) -> PointSource:
     if isinstance(content, PointSource):
         return content
     if isinstance(content, Grid):
-        return _cells_of(content)
+        return cells_of(content)
     return PointSource(TextTable(content, name).read)

@@ -26,7 +26,11 @@ def find_points(path: Path, files: Files) -> PointSource | None:
 
 
 def _read(features: FeatureFile, request: Request) -> PointTable:
-    layer = features.layer(request.layer)
+    return table_of(features.layer(request.layer), request)
+
+
+def table_of(layer: Layer, request: Request) -> PointTable:
+    """The requested attributes, and the points if no columns are named for them."""
     lines = np.arange(1, len(layer) + 1)
     notes: list[str] = []
     warnings: list[Message] = []
