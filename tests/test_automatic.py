@@ -1,6 +1,7 @@
 """`auto` on simulated data of the kinds that a fit to the usual intervals gets wrong."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -29,7 +30,7 @@ def boreholes(random):
 
 
 def far_apart_surveys(random):
-    points = np.concatenate([scattered(random, 50), scattered(random, 50) + [6e4, 0]])
+    points = np.concatenate([scattered(random, 50), scattered(random, 50) + 4e4])
     return points, *simulated(random, points, 200, 0.05)
 
 
@@ -135,3 +136,14 @@ def test_a_refusal_gives_no_advice_that_cannot_help(points, cause):
     with pytest.raises(gs.GstatError, match=cause) as refusal:
         automatic(gs.Observations(points, [1, 2, 4, 3]))
     assert "cutoff" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("unit", [1, 1 + 1e-12, 3, 1e-7])
+def test_rounding_does_not_choose_among_equal_fits(unit):
+    random = np.random.default_rng(0)
+    sample = gs.sample_variogram(gs.Observations(scattered(random, 100), random.normal(size=100)))
+    values = np.linspace(1.1, 1, len(sample)) * unit
+    assert [term.shape for term in gs.fit(replace(sample, values=values)).model.terms] == ["Nug"]
+    values[0] = 0.8 * unit
+    term = gs.fit(replace(sample, values=values)).model.terms[-1]
+    assert (term.shape, term.range) == ("Sph", pytest.approx(sample.distances[1], rel=1e-5))

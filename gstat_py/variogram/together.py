@@ -23,6 +23,7 @@ CROSS_SHRINK = 0.999  # keeps the sills legal after rounding, and cokriging regu
 _SMOOTH_NUGGET = 1e-3  # of the sill; keeps the kriging systems of smooth models well conditioned
 _RUNAWAY_SILL = 4  # times the mean estimate; the sample variogram stays far below such a sill
 _RUNAWAY_NUGGET = 0.1  # of the lowest estimate, where that share of the sill would exceed it
+_TIE = 1e-11  # of the mean estimate squared; misfits this close differ by rounding alone
 LEAST_NUGGET = 1e-7  # of the sill; with less, those systems lose too many digits
 
 
@@ -34,10 +35,12 @@ def least_misfit(
 ) -> dict[Pair, Model]:
     """Least squares with weights N/h², with the sills of each term positive semidefinite."""
     target = _Target(samples, count)
-    terms = _best_terms(target, families) if structure is None else structure.terms
+    terms = (
+        structure.terms if structure is not None else _untied(target, _best_terms(target, families))
+    )
     sills = target.fit(terms)[1]
     direct = np.einsum("kaa->ka", sills)
-    if structure is None and (terms[1].shape == "Gau" or terms[1].kappa >= 1):
+    if structure is None and (terms[-1].shape == "Gau" or terms[-1].kappa >= 1):
         direct[0] = np.maximum(direct[0], _least_nuggets(direct[1], target.lowest))
     present = direct > 1e-9
     sills *= present[:, :, None] * present[:, None, :] * np.outer(target.scales, target.scales)
@@ -66,6 +69,21 @@ def _least_nuggets(sills: Array, lowest: Array) -> Array:
 def rounded(value: float) -> float:
     """To the digits that are printed, so that the pasted model gives the same results."""
     return float(f"{value:g}") + 0.0
+
+
+def _untied(target: _Target, terms: tuple[Term, ...]) -> tuple[Term, ...]:
+    """Of terms that fit equally well, those with the largest nugget, lest rounding decide.
+
+    Nothing fixes a range below the first lag, nor a spherical one below the second.
+    """
+    nugget, term = terms
+    highest = target.fit(terms)[0] + _TIE
+    if target.fit((nugget,))[0] <= highest:
+        return (nugget,)
+    longer = nugget, replace(term, range=target.second_shortest)
+    if term.shape == "Sph" and term.range < longer[1].range and target.fit(longer)[0] <= highest:
+        return longer
+    return terms
 
 
 def _best_terms(target: _Target, families: Sequence[Family]) -> tuple[Term, ...]:
@@ -108,6 +126,7 @@ class _Target:
         self.lowest = np.array([s.values.min() for s in direct]) / self.scales**2
         lags = np.concatenate([s.distances[s.distances > 0] for s in direct])
         self.shortest = lags.min()
+        self.second_shortest = float(min(s.distances[s.distances > 0][1] for s in direct))
         self.longest = lags.max()
 
     def unit_term(self, term: Term) -> Term:
