@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import os
-import shutil
 import subprocess
 import sys
 import tempfile
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -23,12 +23,18 @@ from gstat_py.errors import (
     did_you_mean,
     quoted,
 )
+from gstat_py.formats import landing
 from gstat_py.formats.text import decode
 
 
 def is_special(name: str) -> bool:
     """Whether a name stands for a stream, a pipe or an append."""
     return name == "-" or name.startswith(("|", ">"))
+
+
+def is_stream(name: str) -> bool:
+    """Whether an output is no file of its own, beside which others could lie."""
+    return is_special(name) or _is_device(Path(name))
 
 
 def write_stdout(content: bytes) -> None:
@@ -51,11 +57,18 @@ class Files:
         self.warn = warn
         self.stdout = stdout
         self.beside: Path | None = None  # where inputs are sought that are not in this folder
+        self.threads = 1  # that may compress an output
+        # It gets the name and the path of each file that an output would replace, and may refuse.
+        self.before_replacing: Callable[[str, Path, Files], None] | None = None
         self.written: list[str] = []
         self._inputs: dict[tuple[int, int], str] = {}
         self._streams: dict[str, bytes] = {}
         self._claimed: dict[str, str] = {}
         self._staged: dict[str, tuple[str, Path]] = {}
+        self._spellings: dict[str, list[str]] = {}  # the paths of outputs, by their lower case
+        self._shared: dict[str, str] = {}
+        self._discarded: list[Path] = []
+        self._map_warnings: dict[str, dict[str, None]] = {}  # the names, by cause
 
     def __enter__(self) -> Files:
         return self
@@ -88,6 +101,13 @@ class Files:
         if os.path.isfile(path):
             status = path.stat()
             self._inputs[status.st_dev, status.st_ino] = str(path)
+
+    def is_input(self, path: Path) -> bool:
+        """Whether a file has been noted as an input, under any name."""
+        if not os.path.isfile(path):
+            return False
+        status = path.stat()
+        return (status.st_dev, status.st_ino) in self._inputs
 
     def protect_names(self, names: Iterable[str]) -> None:
         """Note inputs by their names, wherever they may be."""
@@ -173,18 +193,37 @@ class Files:
                     raise PermissionError(0, "it is read-only")
                 if not path.exists():
                     _create_beside(path).unlink()
+                elif not name.startswith(">") and not _is_device(path):
+                    landing.require_not_held(path)
 
     def _refuse_loss(self, name: str, path: Path, purpose: str) -> None:
-        if os.path.isfile(path) and ((status := path.stat()).st_dev, status.st_ino) in self._inputs:
+        if self.is_input(path):
             raise NotAllowedError(
                 f"output {quoted(name)}: it would overwrite an input of this job; choose "
                 "another name"
             )
-        if purpose and (other := self._claimed.setdefault(str(path), purpose)) != purpose:
+        if self.before_replacing is not None and os.path.isfile(path):
+            self.before_replacing(name, path, self)
+        key = self._key(name)
+        if purpose and (other := self._claimed.setdefault(key, purpose)) != purpose:
+            note = "" if key == str(path) else ", since letter case does not count here"
             raise NotAllowedError(
-                f"output {quoted(name)}: both {other} and {purpose} would go there; give each "
-                "its own name"
+                f"output {quoted(name)}: both {other} and {purpose} would go there{note}; give "
+                "each its own name"
             )
+
+    def _key(self, name: str) -> str:
+        """What all names of one output have in common."""
+        if is_special(name):
+            return name
+        path = _target(name)
+        folded = unicodedata.normalize("NFC", str(path)).lower()
+        spellings = self._spellings.setdefault(folded, [])
+        if str(path) not in spellings:
+            if spellings and landing.ignores_case(path.parent):
+                return spellings[0]
+            spellings.append(str(path))
+        return str(path)
 
     def write(self, name: str, chunks: Iterable[bytes | str]) -> None:
         """Add to an output."""
@@ -196,22 +235,75 @@ class Files:
                 for chunk in encoded:
                     self.stdout(chunk)
                 return
-            key = name if is_special(name) else str(_target(name))
+            key = self._key(name)
             if key not in self._staged:
                 self.claim(name)
                 self._staged[key] = name, _stage(name)
             with self._staged[key][1].open("ab") as file:
                 file.writelines(encoded)
 
+    def write_once(self, name: str, chunks: Iterable[bytes | str]) -> None:
+        """Write a whole file, of which no other output may be a part."""
+        if not is_stream(name) and self._key(name) in self._staged:
+            raise NotAllowedError(
+                f"output {quoted(name)}: two outputs would share this file; give them names that "
+                "differ in more than their ending or letter case"
+            )
+        self.write(name, chunks)
+
+    def share(self, name: str, text: str) -> bool:
+        """Write a small file that several outputs need, and say whether it could get this text."""
+        key = self._key(name)
+        if key not in self._staged and key not in self._claimed:
+            self.write(name, [text])
+            self._shared[key] = text
+        return self._shared.get(key) == text
+
+    def withdraw(self, name: str) -> None:
+        """Forget what has been written to an output, which then stays as it was."""
+        if (entry := self._staged.pop(self._key(name), None)) is not None:
+            entry[1].unlink()
+
+    def discard(self, name: str) -> None:
+        """Remove a file when the outputs land, unless it is an input or one of them."""
+        if os.path.isfile(name):
+            self._discarded.append(Path(name))
+
+    def warn_of_map(self, name: str, cause: str) -> None:
+        """Warn at the end, once for all the maps that have this cause."""
+        self._map_warnings.setdefault(cause, {})[name] = None
+
     def commit(self) -> None:
-        """Put all outputs in place; pipes first, since they may still go wrong."""
-        for name, staged in sorted(self._staged.values(), key=lambda entry: entry[0][0] != "|"):
+        """Put all outputs in place. Pipes and devices go first, as they cannot be taken back."""
+        for cause, names in self._map_warnings.items():
+            more = f" (and {len(names) - 1} more)" if len(names) > 1 else ""
+            self.warn(f"map {quoted(next(iter(names)))}{more}: {cause}")
+        self._map_warnings.clear()
+        outputs = sorted(self._staged.values(), key=lambda entry: entry[0][0] != "|")
+        plain = []
+        for name, staged in outputs:
             with _writing(name):
                 if name.startswith("|"):
                     self._feed(name[1:], staged)
+                elif _is_device(path := _target(name)):
+                    landing.copy_content(staged, path, "ab")
                 else:
-                    _put_in_place(name, staged)
-            self.written.append(name)
+                    plain.append((name, path, staged))
+        with landing.Landing() as changes:
+            for path in self._discarded:
+                outdated = self._key(str(path)) not in self._staged and not self.is_input(path)
+                if outdated and os.path.lexists(path):
+                    with _writing(str(path)):
+                        changes.remove(path)
+            for name, path, staged in plain:
+                with _writing(name):
+                    if name.startswith(">"):
+                        changes.append(path, staged)
+                    elif staged.suffix == ".spool":
+                        changes.overwrite(path, staged)
+                    else:
+                        changes.replace(path, staged)
+        self.written += [name for name, _ in outputs]
 
     def _feed(self, command: str, staged: Path) -> None:
         self.allow_shell(command)
@@ -250,7 +342,7 @@ def _is_device(path: Path) -> bool:
 
 
 def _create_beside(path: Path) -> Path:
-    staged = path.with_name(f".{path.name[:40]}.{os.urandom(6).hex()}.tmp")
+    staged = landing.name_beside(path)
     staged.touch(exist_ok=False)
     return staged
 
@@ -262,18 +354,6 @@ def _stage(name: str) -> Path:
     handle, spool = tempfile.mkstemp(prefix="gstat-py-", suffix=".spool")
     os.close(handle)
     return Path(spool)
-
-
-def _put_in_place(name: str, staged: Path) -> None:
-    path = _target(name)
-    if staged.suffix == ".spool":
-        mode = "ab" if name.startswith(">") or _is_device(path) else "wb"
-        with staged.open("rb") as content, path.open(mode) as file:
-            shutil.copyfileobj(content, file)
-        return
-    with suppress(OSError):
-        shutil.copymode(path, staged)
-    os.replace(staged, path)
 
 
 def _reason(error: OSError) -> str:

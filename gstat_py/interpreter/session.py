@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -10,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from gstat_py.analysis.results import Results
-from gstat_py.errors import GstatError, InputOutputError, spelt_by
+from gstat_py.errors import GstatError, InputOutputError, printable, quoted, spelt_by
 from gstat_py.formats.files import Files, is_special, write_stdout
 from gstat_py.interpreter import steps
 from gstat_py.interpreter.context import Context, located_in
@@ -66,6 +67,7 @@ class Session:
         reporter = Reporter(self.out, self.warn)
         began = time.perf_counter()
         files = Files(self.secure, reporter.warn, self.stdout)
+        files.threads = self.runner.threads
         job = self.start
         with (
             self._logged(reporter, files, lambda: job.settings.log_file),
@@ -118,8 +120,8 @@ class Session:
         if self.check_only:
             return Results.of(context.study)
         results = steps.compute(context)
-        if self.picture and not self.picture.write(results, context.files):
-            context.reporter.warn("the job has no results to draw, so no picture is written")
+        if self.picture:
+            _draw(self.picture, results, context)
         return results
 
     @contextmanager
@@ -143,6 +145,21 @@ class Session:
             self._logs.add(name)
             with Files(job_files.secure, stdout=self.stdout) as files:
                 files.write(f"> {name}" if again else name, reporter.take_log())
+
+
+def _draw(picture: Picture, results: Results, context: Context) -> None:
+    """Whatever goes wrong in a picture, the other outputs of the job still land."""
+    try:
+        if not picture.write(results, context.files):
+            context.reporter.warn("the job has no results to draw, so no picture is written")
+    except Exception as error:  # matplotlib has no errors of its own
+        context.files.withdraw(picture.name)
+        cause = error.message if isinstance(error, GstatError) else str(error)
+        cause = re.sub("fail(ed|ure|s)?", "error", cause or type(error).__name__, flags=re.I)
+        context.reporter.warn(
+            f"the picture {quoted(picture.name)} could not be drawn ({printable(cause)}); the "
+            "other outputs are written, and `gstat-py -e map2png` draws a map"
+        )
 
 
 def _written(names: list[str]) -> str:

@@ -7,6 +7,7 @@ from importlib import import_module
 import click
 
 from gstat_py.cli import console
+from gstat_py.cli.actions.replacing import refuse_to_replace_data
 from gstat_py.errors import did_you_mean, quoted
 from gstat_py.formats.files import Files
 from gstat_py.interpreter.session import Session
@@ -25,6 +26,7 @@ ACTIONS = {
     "st|atistics": "numbers", "ra|ndom": "numbers",
 }  # fmt: skip
 _USAGE_IS_AN_ERROR = ("mapdiff", "sample")
+_WRITE_TABLES = ("semivariogram", "covariogram")  # so they may replace one
 
 
 def command_of(spelling: str) -> click.Command:
@@ -43,6 +45,8 @@ def run_action(arguments: list[str]) -> int:
     name = f"{console.PROGRAM} -e {command.name}"
     session.read_startup_file()
     with Files(session.secure, console.warn) as files, on_first_compile(_announce):
+        if command.name not in _WRITE_TABLES:
+            files.before_replacing = refuse_to_replace_data
         try:
             with command.make_context(name, arguments[1:], obj=files) as context:
                 context.meta["settings"] = session.start.settings

@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+import glob
+import os
 import re
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import click
 
 from gstat_py.cli.usage import Command
+from gstat_py.formats.files import is_special
 from gstat_py.formats.text import NUMBER, fields
 from gstat_py.language.options import Settings
+
+_SHELL_EXPANDS = os.name != "nt"  # on Windows a program gets m*.asc as it was typed
 
 
 class _Action(Command):
@@ -19,7 +25,25 @@ class _Action(Command):
         plain = not any(isinstance(parameter, click.Option) for parameter in self.params)
         if plain and not any(re.match(r"--?[a-zA-Z]|--$", argument) for argument in args):
             args = ["--", *args] if args else []
+        if not _SHELL_EXPANDS:
+            args = self._expanded(args)
         return super().parse_args(ctx, args)
+
+    def _expanded(self, args: list[str]) -> list[str]:
+        """With the names that fit in the place of each pattern. The value of an option is none."""
+        options = (p for p in self.params if isinstance(p, click.Option) and not p.is_flag)
+        with_value = {spelling for option in options for spelling in option.opts}
+        expanded = []
+        for before, argument in pairwise(["", *args]):
+            expanded += [argument] if before in with_value else _matches(argument)
+        return expanded
+
+
+def _matches(name: str) -> list[str]:
+    """Only * and ? are wildcards on Windows; brackets may be part of a name."""
+    if is_special(name) or not re.search(r"[*?]", name):
+        return [name]
+    return sorted(glob.glob(name.replace("[", "[[]"))) or [name]
 
 
 def action(

@@ -115,6 +115,8 @@ def sample(
 
     GSL_RNG_SEED makes them repeatable.
     """
+    if not as_maps:
+        files.before_replacing = None  # the means are a table, which may replace an earlier one
     grid = read_grid(source, files)
     stream = stream_of(0, files.warn)
     design = _design(kind, size, side, chosen, grid.values.shape)

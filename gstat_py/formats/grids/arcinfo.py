@@ -15,6 +15,7 @@ from gstat_py.formats.files import Files
 from gstat_py.formats.grids import cells, systems
 from gstat_py.formats.grids.cells import Header
 from gstat_py.formats.grids.grid import Grid, GridFormat, Parts, Raster, Window
+from gstat_py.formats.grids.text_cells import text_cells
 from gstat_py.formats.text import decode
 
 _ENTRY = re.compile(
@@ -141,7 +142,7 @@ def _header_text(geometry: Geometry, code: float) -> str:
 
 def _encode_ascii(grid: Grid, name: str) -> Parts:
     code = cells.missing_code(grid, as_text=True)
-    rows = cells.text_cells(grid.values, cells.code_text(code), grid.geometry.columns)
+    rows = text_cells(grid.values, cells.code_text(code), grid.geometry.columns)
     return {name: chain([_header_text(grid.geometry, code)], rows)}
 
 
@@ -153,5 +154,7 @@ def _encode_float(grid: Grid, name: str) -> Parts:
     }
 
 
-ASCII = GridFormat("ascii grid", find_ascii, _encode_ascii, square_cells=True)
-FLOAT = GridFormat("float grid", _find_float, _encode_float, (".hdr", ".flt"), square_cells=True)
+ASCII = GridFormat("ascii grid", find_ascii, _encode_ascii, square_cells=True, system_in="prj")
+FLOAT = GridFormat(
+    "float grid", _find_float, _encode_float, (".hdr", ".flt"), square_cells=True, system_in="prj"
+)

@@ -11,9 +11,11 @@ from typing import TypeVar
 import numpy as np
 
 from gstat_py.errors import NotAllowedError, RangeError, ReadError, quoted
-from gstat_py.formats.files import Files, is_special
+from gstat_py.formats.files import Files, is_special, is_stream
 from gstat_py.formats.grids import (
     arcinfo,
+    companions,
+    endings,
     ermapper,
     exports,
     gdal,
@@ -26,7 +28,8 @@ from gstat_py.formats.grids import (
     surfer,
 )
 from gstat_py.formats.grids.cells import has_rows_of_numbers, head_text, is_oblong
-from gstat_py.formats.grids.grid import Grid, GridFormat, Raster
+from gstat_py.formats.grids.gdal_setup import gdal_environment
+from gstat_py.formats.grids.grid import Grid, GridFormat, Parts, Raster
 from gstat_py.formats.points.tables import looks_like_table
 
 T = TypeVar("T")
@@ -48,6 +51,7 @@ FORMATS = {
 }
 _TABLE_SUFFIXES = (".csv", ".tsv", ".eas")
 _TIFF_SUFFIXES = (".tif", ".tiff")
+_MANY_CELLS = 500_000  # fewer are compressed before threads have started
 
 
 def find_raster(path: Path, files: Files) -> Raster | None:
@@ -146,29 +150,84 @@ def numbered_name(name: str, number: int, count: int) -> str:
 
 def claim_grid(grid: Grid, name: str, files: Files, purpose: str) -> None:
     """Check now that a grid like this one can be written later."""
-    entry = FORMATS[for_output(grid, name).format]
-    stem = _checked_stem(entry, grid, name)
-    for extension in entry.extensions if entry.extensions and not is_special(name) else ("",):
-        files.claim(stem + extension, purpose)
+    for file in _settle(grid, name, files)[1]:
+        files.claim(file, purpose)
 
 
 def write_grid(grid: Grid, name: str, files: Files) -> None:
-    """Write a grid in its format."""
-    grid = for_output(grid, name)
+    """Write a grid in its format, or else in one from which it reads back."""
     if np.isinf(grid.values).any():
         raise RangeError(
             f"map {quoted(name)}: some cells are too large for 4-byte reals; rescale the data"
         )
-    entry = FORMATS[grid.format]
+    grid, _ = _settle(grid, name, files)
     try:
-        parts = entry.encode(grid, _checked_stem(entry, grid, name))
-    except gdal_writer.CannotWriteReals as driver:
-        files.warn(f"{driver} cannot hold real numbers, so {quoted(name)} is an ascii grid")
-        parts = arcinfo.ASCII.encode(grid, _checked_stem(arcinfo.ASCII, grid, name))
+        parts = _encode(grid, name, files)
+    except (gdal_writer.CannotWriteReals, gdal_writer.ChangesMap) as problem:
+        grid = _in_other_format(grid, name, problem, files)
+        parts = _encode(grid, name, files)
     if is_special(name) and list(parts) != [name]:
         raise _needs_plain_name(name)
     for file, content in parts.items():
-        files.write(file, content)
+        files.write_once(file, content)
+    entry = FORMATS[grid.format]
+    main = list(parts)[-1 if entry.extensions else 0]
+    companions.carry_system(grid, entry, name, main, files)
+    companions.discard_outdated(main, files)
+    if grid.terraced:
+        files.warn_of_map(
+            name,
+            "the values vary so little beside their size that 4-byte cells make terraces; "
+            "subtract a constant from the data",
+        )
+
+
+def _encode(grid: Grid, name: str, files: Files) -> Parts:
+    entry = FORMATS[grid.format]
+    stem = _checked_stem(entry, grid, name)
+    if entry is not gdal_writer.FORMAT or grid.geometry.size < _MANY_CELLS:
+        return entry.encode(grid, stem)
+    with gdal_environment(GDAL_NUM_THREADS=str(files.threads)):
+        return entry.encode(grid, stem)
+
+
+def _settle(grid: Grid, name: str, files: Files) -> tuple[Grid, list[str]]:
+    """The grid in the format that it gets under this name, and the names of its files."""
+    grid = for_output(grid, name)
+    entry = FORMATS[grid.format]
+    stem = _checked_stem(entry, grid, name)
+    if entry is gdal_writer.FORMAT:
+        try:
+            names = gdal_writer.trial_files(grid, name)
+        except (gdal_writer.CannotWriteReals, gdal_writer.ChangesMap) as problem:
+            return _in_other_format(grid, name, problem, files), [name]
+    else:
+        names = [stem + extension for extension in entry.extensions] or [name]
+    if is_special(name):
+        return grid, [name]
+    kind = grid.details["driver"] if entry is gdal_writer.FORMAT else entry.name
+    if name in names and not is_stream(name) and endings.promises_another(name, kind):
+        files.warn_of_map(
+            name,
+            f"it has the {kind.replace('GTiff', 'GeoTIFF')} format, which is not what its ending "
+            "promises; end the name in .tif for a GeoTIFF, or use `gstat-py -e convert`",
+        )
+    return grid, names
+
+
+def _in_other_format(grid: Grid, name: str, problem: Exception, files: Files) -> Grid:
+    """The grid in a format that can do what its driver cannot."""
+    lacks_reals = isinstance(problem, gdal_writer.CannotWriteReals)
+    as_ascii = lacks_reals and not is_oblong(grid.geometry)
+    cause = "cannot hold real numbers" if lacks_reals else "would not keep all of such a map"
+    files.warn_of_map(
+        name,
+        f"{grid.details['driver']} {cause}, so it is {'an ascii grid' if as_ascii else 'a GeoTIFF'}"
+        "; a name that ends in .tif gives a GeoTIFF at once",
+    )
+    if as_ascii:
+        return replace(grid, format=arcinfo.ASCII.name, details={})
+    return replace(grid, details=gdal.GEOTIFF)
 
 
 def _needs_plain_name(name: str) -> NotAllowedError:

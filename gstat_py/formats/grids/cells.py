@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 import re
 from collections.abc import Callable, Iterator
@@ -240,18 +239,6 @@ def code_text(code: float) -> str:
 def coordinate(value: float) -> str:
     """A coordinate or cell size for a header."""
     return f"{value:.15g}"
-
-
-def text_cells(values: Array, missing: str, per_line: int) -> Iterator[str]:
-    """Cells as `%g`, `per_line` to a line."""
-    flat = values.ravel()
-    step = per_line * math.ceil(50_000 / per_line)
-    line = " ".join(["%g"] * per_line) + "\n"
-    for first in range(0, len(flat), step):
-        cells = flat[first : first + step].tolist()
-        full, rest = divmod(len(cells), per_line)
-        form = line * full + (" ".join(["%g"] * rest) + "\n" if rest else "")
-        yield (form % tuple(cells)).replace("nan", missing)
 
 
 def binary_cells(values: Array, code: float) -> Iterator[bytes]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from gstat_py.formats.grids import cells
 from gstat_py.formats.grids.grid import Grid, GridFormat, Parts
+from gstat_py.formats.grids.text_cells import text_cells
 
 
 def _encode_gslib(grid: Grid, name: str) -> Parts:
@@ -16,7 +17,7 @@ def _encode_gslib(grid: Grid, name: str) -> Parts:
         f"{name}\n{g.left + g.dx / 2:.15g} {g.bottom + g.dy / 2:.15g} 0\n"
         f"{g.columns} {g.rows} 1\n{g.dx:.15g} {g.dy:.15g} {g.dx:.15g}\n"
     )
-    return {name: chain([header], cells.text_cells(grid.values[::-1], "-1e+30", 1))}
+    return {name: chain([header], text_cells(grid.values[::-1], "-1e+30", 1))}
 
 
 def _encode_gnuplot(grid: Grid, name: str) -> Parts:
@@ -28,5 +29,5 @@ def _encode_gnuplot(grid: Grid, name: str) -> Parts:
     return {name: cells.binary_cells(matrix, np.inf)}
 
 
-GSLIB = GridFormat("GSLIB", None, _encode_gslib)
-GNUPLOT = GridFormat("gnuplot", None, _encode_gnuplot)
+GSLIB = GridFormat("GSLIB", None, _encode_gslib, system_in=None)
+GNUPLOT = GridFormat("gnuplot", None, _encode_gnuplot, system_in=None)

@@ -13,6 +13,7 @@ from gstat_py.formats.files import Files
 from gstat_py.formats.grids import cells, systems
 from gstat_py.formats.grids.cells import Header
 from gstat_py.formats.grids.grid import Grid, GridFormat, Parts, Raster, Window
+from gstat_py.formats.grids.text_cells import text_cells
 from gstat_py.formats.text import decode
 
 _REQUIRED = {"north", "south", "east", "west", "rows", "cols"}
@@ -93,7 +94,7 @@ def _encode(grid: Grid, name: str) -> Parts:
         "type": "float",
     }
     header = [f"{key}: {value}\n" for key, value in entries.items()]
-    return {name: chain(header, cells.text_cells(grid.values, code, g.columns))}
+    return {name: chain(header, text_cells(grid.values, code, g.columns))}
 
 
-FORMAT = GridFormat("GRASS ascii", find, _encode)
+FORMAT = GridFormat("GRASS ascii", find, _encode, system_in="prj")

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from gstat_py.formats.files import Files
 
 Parts: TypeAlias = Mapping[str, Iterable[bytes | str]]  # the content of each file, by its name
 Bounds: TypeAlias = tuple[float, float, float, float]  # left, bottom, right, top
+FEWEST_STEPS = 100  # between the least and the greatest cell; with fewer a map shows terraces
+_NOISE = 1e-10  # relative; values that differ by less are a constant with rounding errors
 
 
 @dataclass(frozen=True)
@@ -30,12 +32,15 @@ class Grid:
     crs: str | None = None
     details: Mapping[str, str] = field(default_factory=dict)  # the format's own
     classes: bool = False  # the values are small whole numbers that name classes
+    terraced: bool = False  # 4-byte reals have lost much of the variation that was computed
+    description: str = ""  # what the cells are, for formats that can say so
+    metadata: Mapping[str, str] = field(default_factory=dict)  # likewise how they were made
 
     def with_values(self, values: Array, classes: bool = False) -> Grid:
         """A grid like this one."""
         with np.errstate(over="ignore"):
             cells = np.asarray(values, np.float32).reshape(self.values.shape)
-        return replace(self, values=cells, classes=classes)
+        return replace(self, values=cells, classes=classes, terraced=_makes_terraces(values))
 
     def valid_cells(self) -> Array:
         """The numbers of the cells that are not missing."""
@@ -47,8 +52,24 @@ class Grid:
 
     def value_range(self) -> tuple[float, float]:
         """The least and the greatest value; zeros if all are missing."""
-        low, high = (float(f.reduce(self.values, axis=None)) for f in (np.fmin, np.fmax))
-        return (0.0, 0.0) if math.isnan(low) else (low, high)
+        return value_range(self.values)
+
+
+def value_range(values: Array) -> tuple[float, float]:
+    """The least and the greatest value; zeros if all are missing."""
+    low = float(np.fmin.reduce(values, axis=None))
+    high = float(np.fmax.reduce(values, axis=None))
+    return (0.0, 0.0) if math.isnan(low) else (low, high)
+
+
+def _makes_terraces(values: Array) -> bool:
+    if values.dtype != np.float64:
+        return False
+    low, high = value_range(values)
+    size = max(-low, high)
+    with np.errstate(over="ignore", invalid="ignore"):
+        step = float(np.spacing(np.float32(size)))
+    return _NOISE * size < high - low < FEWEST_STEPS * step
 
 
 @dataclass(frozen=True)
@@ -126,9 +147,10 @@ class GridFormat:
     name: str
     find: Callable[[Path, Files], Raster | None] | None
     encode: Callable[[Grid, str], Parts]
-    extensions: tuple[str, ...] = ()  # those that are added to a name
+    extensions: tuple[str, ...] = ()  # those that are added to a name; a GIS opens the last
     square_cells: bool = False
     smallest_side: int = 1
+    system_in: Literal["itself", "prj", "sidecar"] | None = "sidecar"  # where its system is kept
 
 
 def require_same_geometry(grids: Sequence[Grid], names: Sequence[str]) -> None:

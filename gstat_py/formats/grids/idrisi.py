@@ -14,6 +14,7 @@ from gstat_py.formats.files import Files
 from gstat_py.formats.grids import cells, systems
 from gstat_py.formats.grids.cells import Header
 from gstat_py.formats.grids.grid import Grid, GridFormat, Parts, Raster, Window
+from gstat_py.formats.grids.text_cells import text_cells
 from gstat_py.formats.text import NUMBER, decode, split_lines
 
 _TYPES = {"real": "<f4", "integer": "<i2", "byte": "u1"}
@@ -123,7 +124,7 @@ def _encode(new: bool, grid: Grid, name: str) -> Parts:
         "legend cats": 0,
     }
     header, body = (name + extension for extension in (_NEW if new else _OLD))
-    as_text = cells.text_cells(grid.values, cells.code_text(code), 1)
+    as_text = text_cells(grid.values, cells.code_text(code), 1)
     return {
         header: [f"{key:<12}: {value}\n" for key, value in entries.items()],
         body: as_text if layout == "ascii" else cells.binary_cells(grid.values, code),

@@ -13,6 +13,7 @@ from gstat_py.formats.files import Files, is_special
 from gstat_py.formats.grids import cells, systems
 from gstat_py.formats.grids.cells import Header
 from gstat_py.formats.grids.grid import Grid, GridFormat, Parts, Raster
+from gstat_py.formats.grids.text_cells import text_cells
 from gstat_py.formats.text import decode
 
 _BLANK = "1.70141e+38"
@@ -57,13 +58,13 @@ def _find(path: Path, files: Files) -> Raster | None:
     return find_as_named(cells.beside(path, ".grd"), files)
 
 
-def _lines(grid: Grid) -> Iterator[str]:
+def _lines(grid: Grid) -> Iterator[bytes | str]:
     g = grid.geometry
     yield f"DSAA\n{g.columns} {g.rows}\n"
     yield f"{g.left + g.dx / 2:.15g} {g.right - g.dx / 2:.15g}\n"
     yield f"{g.bottom + g.dy / 2:.15g} {g.top - g.dy / 2:.15g}\n"
     yield "{:g} {:g}\n".format(*grid.value_range())
-    yield from cells.text_cells(grid.values[::-1], _BLANK, 5)
+    yield from text_cells(grid.values[::-1], _BLANK, 5)
 
 
 def _encode(grid: Grid, name: str) -> Parts:
