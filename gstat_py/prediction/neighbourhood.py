@@ -2,33 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from gstat_py.arrays import Array
 from gstat_py.data.problem import Problem
-from gstat_py.data.records import Axes
-from gstat_py.kernels.lanes import LANES
-from gstat_py.kernels.search import LEAF_SIZE, Query, Ranks, search
+from gstat_py.kernels.ranking import Tolerance
+from gstat_py.kernels.search import Query, Ranks, SearchTree, search
+from gstat_py.kernels.sectors import Standing, keep_lowest, measure
 from gstat_py.kernels.sphere import earth_centred, great_circles
-from gstat_py.kernels.tree import build_tree
 from gstat_py.machine import interruptible
 from gstat_py.prediction.edges import Barriers
-from gstat_py.prediction.selection import Selection, check_width, joined
+from gstat_py.prediction.selection import Selection, check_width
 
-_TINY = 5e-324
-_INF = np.inf
-_ABOVE = (_TINY, _INF)
-_FROM = (0, _INF)
-_BELOW = (-_INF, -_TINY)
-_UP_TO = (-_INF, 0)
-_QUADRANTS = [(_FROM, _ABOVE), (_BELOW, _FROM), (_UP_TO, _BELOW), (_ABOVE, _UP_TO)]
-_INCLUSIVE = 1 + 1e-15  # so that rounding does not exclude a point at exactly the radius
+_ROUNDING = 2e-15  # of coordinates: what a few roundings of each do to two distances
+_SHARE = 1e-11  # of a distance: covers cells that were computed from a corner 10⁴ cells away
+_SAMPLE = 1000  # points are enough to tell the usual size of coordinates
+_KM_PER_DEGREE = 112.0  # at most
+_ON_GLOBE = Tolerance(share=_SHARE, rounding=_ROUNDING, size=360 * _KM_PER_DEGREE)
 
 
 class Searcher:
-    """Selects among the points of one variable. Selections count in `order`, not as given."""
+    """Selects among the points of one variable. Selections count in `order`, not as given.
+
+    Distances that differ by rounding alone are equal, so no selection depends on the units, the
+    origin or the processor. Of equidistant points the oldest is kept.
+    """
 
     def __init__(self, problem: Problem, number: int, points: Array | None = None) -> None:
         points = problem.variables[number].coordinates if points is None else points
@@ -42,9 +40,12 @@ class Searcher:
         self.tree = None
         self.order = np.arange(self.size, dtype=np.int32)
         if self.size and (limited or rules.radius is not None):
-            self.tree = interruptible(lambda: build_tree(self.embed(points), LEAF_SIZE))
+            self.tree = interruptible(lambda: SearchTree.of(self.embed(points)))
             self.order = self.tree.order
         self.points = np.take(points, self.order, axis=0)
+        size = 360.0 if self.longlat else _usual_size(points)
+        self.tolerance = Tolerance(share=_SHARE, rounding=_ROUNDING, size=size)
+        self.distance_tolerance = _ON_GLOBE if self.longlat else self.tolerance
         lines = [line for group in problem.edges for line in group]
         self.barriers = Barriers(lines, self.points) if lines else None
         self.set_ranks(self.order.astype(float))
@@ -56,18 +57,15 @@ class Searcher:
 
     def selects_like(self, other: Searcher) -> bool:
         """Whether both give each target the same selection, as long as ranks play no part."""
-        alike = self.rules == other.rules and not self.rules.by_semivariance
-        return self is other or (alike and np.array_equal(self.points, other.points))
+        if self is other:
+            return True
+        if self.rules != other.rules or self.rules.by_semivariance:
+            return False
+        return np.array_equal(self.order, other.order) and np.array_equal(self.points, other.points)
 
     def set_ranks(self, ranks: Array) -> None:
         """Give the points, in `order`, their ranks: a target sees those ranked below its own."""
-        lowest = np.zeros(0)
-        if self.tree is not None:
-            levels = [np.minimum.reduceat(ranks, self.tree.starts[:-1])]
-            while len(levels[-1]) > 1:
-                levels.append(np.minimum(levels[-1][::2], levels[-1][1::2]))
-            lowest = np.concatenate([[0.0], *reversed(levels)])
-        self.ranks = Ranks(np.concatenate([ranks, np.zeros(LANES)]), lowest)
+        self.ranks = Ranks.of(ranks)
 
     def change_ranks(self, points: Array, ranks: Array) -> None:
         """Hide some points, by an infinite rank, or give them back those of `set_ranks`."""
@@ -77,23 +75,11 @@ class Searcher:
         self, targets: Array, leave_out: bool = False, ranks: Array | None = None
     ) -> Selection:
         """The neighbourhood of each of the (T, 3) targets."""
-        ask = _Request(
-            self, targets, np.full(len(targets), _INF) if ranks is None else ranks, leave_out
-        )
-        rules = self.rules
-        if self.tree is None:
-            selection = ask.everything()
-        elif rules.per_sector and self._sectors_are_independent():
-            return ask.by_sector(rules.per_sector)
-        else:
-            selection = ask.with_minimum(None if rules.by_semivariance else self.maximum)
-        if self.barriers is not None:
-            selection = self.barriers.apply(selection, targets)
-        if rules.per_sector:
-            selection = self.cut_sectors(selection, targets)
-        if rules.by_semivariance and self.maximum is not None:
-            selection = selection.lowest(self._remoteness(selection, targets), self.maximum)
-        return selection
+        ranks = np.full(len(targets), np.inf) if ranks is None else ranks
+        request = _Request(self, targets, ranks, leave_out)
+        if self.tree is not None and self.rules.per_sector and self._sectors_are_independent():
+            return request.by_sector(self.rules.per_sector)
+        return request.step_by_step()
 
     def lags(self, selection: Selection, targets: Array) -> Array:
         """(T, width, 3): from each target to its points."""
@@ -108,36 +94,82 @@ class Searcher:
 
     def sectors(self, selection: Selection, targets: Array) -> Array:
         """(T, width): the number of each point's sector."""
-        lags = self.lags(selection, targets)
-        if len(self.axes) < 2:
-            return (lags.sum(axis=2) <= 0).astype(np.int8)
-        dx = lags[..., self.axes[0]]
-        dy = lags[..., self.axes[1]]
-        sides = [(dx >= 0) & (dy > 0), (dx < 0) & (dy >= 0), (dx <= 0) & (dy < 0)]
-        below = (lags[..., 2] < 0) & (len(self.axes) == 3)
-        return (np.select(sides, [0, 1, 2], 3) + 4 * below).astype(np.int8)
+        return self._measure(selection, targets)[1]
 
-    def cut_sectors(self, selection: Selection, targets: Array) -> Selection:
-        """Keep the nearest of each sector."""
-        keys = self._remoteness(selection, targets)
-        sectors = self.sectors(selection, targets)
-        return selection.lowest(keys, self.rules.per_sector or 0, sectors)
+    def semivariances(self, selection: Selection, targets: Array) -> Array | None:
+        """(T, width): to each target's points, if the rules rank by them."""
+        if not self.rules.by_semivariance or self.model is None:
+            return None
+        if self.longlat:
+            return self.model.semivariance(self.distances(selection, targets))
+        return self.model.at_lags(self.lags(selection, targets))
+
+    def lowest(
+        self,
+        selection: Selection,
+        targets: Array,
+        limit: int,
+        *,
+        by_sector: bool = False,
+        semivariances: Array | None = None,
+    ) -> Selection:
+        """The first by any semivariances, then by distance, then by rank; of all, or by sector."""
+        distances, sectors = self._measure(selection, targets)
+        standing = Standing(
+            semivariances=np.zeros((0, 0)) if semivariances is None else semivariances,
+            distances=self.distances(selection, targets) if self.longlat else distances,
+            ranks=self.ranks.of_points,
+        )
+        index = np.ascontiguousarray(selection.index)
+        kept = Selection(np.zeros_like(index), np.zeros_like(selection.counts))
+        keep_lowest(
+            index,
+            selection.counts,
+            sectors if by_sector else np.zeros_like(sectors),
+            min(limit, self.size),
+            standing,
+            np.ascontiguousarray(targets),
+            self.distance_tolerance,
+            np.empty(index.shape[1] + 1, np.intp),
+            kept.index,
+            kept.counts,
+        )
+        return kept.trimmed()
+
+    def embed(self, points: Array) -> Array:
+        """The points in the space of the tree."""
+        return earth_centred(points) if self.longlat else self._axes_first(points)
+
+    def _axes_first(self, points: Array) -> Array:
+        """With the coordinates that the data have in the first columns."""
+        columns = [*self.axes, *(axis for axis in range(3) if axis not in self.axes)]
+        return np.ascontiguousarray(points if columns == [0, 1, 2] else points[:, columns])
+
+    def _measure(self, selection: Selection, targets: Array) -> tuple[Array, Array]:
+        """(T, width) each: the lengths of the lags on a plane, and their sectors."""
+        lengths = np.empty(selection.index.shape)
+        sectors = np.empty(selection.index.shape, np.int8)
+        measure(
+            self._axes_first(self.points),
+            self._axes_first(targets),
+            np.ascontiguousarray(selection.index),
+            self.tolerance,
+            len(self.axes),
+            self.longlat,
+            lengths,
+            sectors,
+        )
+        return lengths, sectors
 
     def _sectors_are_independent(self) -> bool:
         plain = self.maximum is None and self.barriers is None and bool(self.axes)
         return plain and not self.longlat and not self.rules.by_semivariance
 
-    def _remoteness(self, selection: Selection, targets: Array) -> Array:
-        if not self.rules.by_semivariance or self.model is None:
-            return self.distances(selection, targets)
-        if self.longlat:
-            return self.model.semivariance(self.distances(selection, targets))
-        semivariances = self.model.at_lags(self.lags(selection, targets))
-        # Beyond the range all semivariances are equal; there the nearest go first.
-        return semivariances * (1 + 1e-13 * self.distances(selection, targets) / self.rules.reach)
 
-    def embed(self, points: Array) -> Array:
-        return earth_centred(points) if self.longlat else points
+def _usual_size(points: Array) -> float:
+    """Of the coordinates: a median, which no stray point upsets."""
+    sizes = np.sort(abs(points[:: len(points) // _SAMPLE + 1]).max(axis=1))
+    return float(sizes[len(sizes) // 2]) if len(sizes) else 0.0
 
 
 class _Request:
@@ -153,10 +185,32 @@ class _Request:
     def rows(self, rows: Array | slice) -> _Request:
         return _Request(self.searcher, self.targets[rows], self.ranks[rows], self.leave_out)
 
+    def step_by_step(self) -> Selection:
+        """Each rule in turn, on what those before it have left."""
+        searcher = self.searcher
+        rules = self.rules
+        if searcher.tree is None:
+            selection = self.everything()
+        else:
+            selection = self.with_minimum(None if rules.by_semivariance else searcher.maximum)
+        if searcher.barriers is not None:
+            selection = searcher.barriers.apply(selection, self.targets)
+        if rules.per_sector:
+            selection = self.cut(selection, rules.per_sector, by_sector=True)
+        if rules.by_semivariance and searcher.maximum is not None:
+            selection = self.cut(selection, searcher.maximum, by_sector=False)
+        return selection
+
+    def cut(self, selection: Selection, limit: int, by_sector: bool) -> Selection:
+        semivariances = self.searcher.semivariances(selection, self.targets)
+        return self.searcher.lowest(
+            selection, self.targets, limit, by_sector=by_sector, semivariances=semivariances
+        )
+
     def everything(self) -> Selection:
         searcher = self.searcher
         count = len(self.targets)
-        visible = np.flatnonzero(searcher.ranks.of_points[:-LANES] < self.ranks.max(initial=0))
+        visible = np.flatnonzero(searcher.ranks.of_points < self.ranks.max(initial=0))
         check_width(count, len(visible))
         index = np.tile(visible.astype(np.int32), (count, 1))
         selection = Selection(index, np.full(count, len(visible), np.int32))
@@ -172,95 +226,73 @@ class _Request:
         short = np.flatnonzero(selection.counts < self.rules.minimum)
         if len(short):
             forced = self.rules.minimum if self.rules.force else 0
-            selection = selection.replaced(short, self.rows(short).nearest(forced, _INF))
+            selection = selection.replaced(short, self.rows(short).nearest(forced, np.inf))
         return selection.trimmed()
 
     def by_sector(self, limit: int) -> Selection:
         """A search for each sector, whose cost does not grow with the radius."""
-        searcher = self.searcher
         reach = self.rules.reach
-        windows = _sector_windows(searcher.axes)
-        check_width(len(self.targets), len(windows) * min(limit, searcher.size))
-        parts = [self._search(limit, reach, window) for window in windows]
-        if len(searcher.axes) > 1 and not self.leave_out:
-            parts = self._with_centre(parts, limit)
-        selection = joined(parts)
+        selection, _ = self._search(limit, reach, len(self.searcher.axes))
         doubtful = np.flatnonzero(selection.counts < self.rules.minimum)
         if len(doubtful):
             counts = self.rows(doubtful).nearest(self.rules.minimum, reach).counts
             short = doubtful[counts < self.rules.minimum]
-            ask = self.rows(short)
-            forced = ask.nearest(self.rules.minimum if self.rules.force else 0, _INF)
-            selection = selection.replaced(short, searcher.cut_sectors(forced, ask.targets))
+            request = self.rows(short)
+            forced = request.nearest(self.rules.minimum if self.rules.force else 0, np.inf)
+            selection = selection.replaced(short, request.cut(forced, limit, by_sector=True))
         return selection
 
-    def _with_centre(self, parts: list[Selection], limit: int) -> list[Selection]:
-        """Add the points right on, above or below the target to the south-eastern sectors."""
-        for layer, part in enumerate(parts[3::4]):
-            window = _sector_windows(self.searcher.axes, centre=True)[layer]
-            centre = self._search(limit, self.rules.reach, window)
-            if centre.counts.any():
-                both = joined([centre, part])
-                parts[3 + 4 * layer] = both.lowest(
-                    self.searcher.distances(both, self.targets), limit
-                )
-        return parts
-
     def nearest(self, limit: int | None, reach: float) -> Selection:
-        if not self.searcher.longlat:
-            return self._search(limit, reach)
-        # Chords order points almost as great circles do: take some more, and then measure.
+        if self.searcher.longlat:
+            return self._nearest_on_globe(limit, reach)
+        return self._search(limit, reach)[0]
+
+    def _nearest_on_globe(self, limit: int | None, reach: float) -> Selection:
+        """Chords order points almost as great circles do: take some more, and then measure."""
+        searcher = self.searcher
         spare = None if limit is None else limit + limit // 8 + 8
-        candidates = self._search(spare, reach * (1.5 if self.rules.square else 1.01))
-        extents = self.searcher.distances(candidates, self.targets)
+        candidates, _ = self._search(spare, reach * (1.5 if self.rules.square else 1.01))
+        extents = searcher.distances(candidates, self.targets)
         if self.rules.square:
-            points = self.searcher.points[candidates.index]
+            points = searcher.points[candidates.index]
             here = self.targets[:, None]
             moves = [np.where(np.arange(3) == axis, points, here) for axis in (0, 1)]
             extents = np.maximum(*(great_circles(moved, here) for moved in moves))
-        candidates = candidates.filtered(extents <= reach)
-        if limit is None:
-            return candidates
-        return candidates.lowest(self.searcher.distances(candidates, self.targets), limit)
+        margin = _ON_GLOBE.rounding * _ON_GLOBE.size + _ON_GLOBE.share * reach
+        candidates = candidates.filtered(extents <= reach + margin)
+        return candidates if limit is None else searcher.lowest(candidates, self.targets, limit)
 
-    def _search(self, limit: int | None, reach: float, window: Array | None = None) -> Selection:
+    def _search(
+        self, limit: int | None, reach: float, dimensions: int = 0
+    ) -> tuple[Selection, Array]:
+        """The selection, and (T, sectors) counts. There are sectors if they have dimensions."""
         searcher = self.searcher
-        assert searcher.tree is not None
-        box = np.repeat([-_INF, _INF], 3)
-        within = reach * reach * _INCLUSIVE
-        if self.rules.square and not searcher.longlat:
-            box = np.repeat([-reach, reach], 3) * _INCLUSIVE
-            within = 3 * within
-        if window is not None:
-            box = np.concatenate([np.maximum(box[:3], window[:3]), np.minimum(box[3:], window[3:])])
-        beyond = 0.0 if self.leave_out else -1.0
-        query = Query(limit is not None, beyond, float(within), box, bool(np.isfinite(box).any()))
+        tree = searcher.tree
+        assert tree is not None
+        query = Query(
+            limit=searcher.size + 1 if limit is None else min(limit, searcher.size),
+            radius=float(reach),
+            square=bool(self.rules.square and not searcher.longlat),
+            leave_out=bool(self.leave_out),
+            dimensions=dimensions,
+            tolerance=searcher.distance_tolerance,
+            keeps_ties=False,
+        )
         places = searcher.embed(self.targets)
 
         def run(rows: slice, width: int) -> tuple[Array, Array]:
-            some = np.array(places[rows]), np.array(self.ranks[rows])
-            assert searcher.tree is not None
-            return search(searcher.tree, searcher.ranks, query, *some, min(width, searcher.size))
+            some = np.ascontiguousarray(places[rows])
+            ranks = np.ascontiguousarray(self.ranks[rows])
+            return search(tree, searcher.ranks, query, some, ranks, width)
 
-        if limit is None:
-            limit = 8 + int(1.4 * run(slice(None, None, 31), 0)[1].max(initial=0))
+        width = query.limit << dimensions
+        if limit is None:  # the counts at some of the targets tell how wide the rows must be
+            width = 8 + int(1.4 * run(slice(None, None, 31), 0)[1].max(initial=0))
         while True:
-            check_width(len(places), min(limit, searcher.size))
-            index, counts = run(slice(None), limit)
-            if counts.max(initial=0) <= limit:
-                return Selection(index, counts).trimmed()
-            limit = int(counts.max())
-
-
-def _sector_windows(axes: Axes, centre: bool = False) -> list[Array]:
-    """The lowest and highest (dx, dy, dz) of each sector, or of what no quadrant's box holds."""
-    flat: Sequence[Sequence[tuple[float, float]]] = [((0, 0), (0, 0))] if centre else _QUADRANTS
-    sectors = [(_ABOVE,), (_UP_TO,)] if len(axes) == 1 else flat
-    if len(axes) == 3:
-        sectors = [(*sides, layer) for layer in (_FROM, _BELOW) for sides in flat]
-    windows = []
-    for sides in sectors:
-        window = np.repeat([-_INF, _INF], 3).reshape(2, 3)
-        window[:, list(axes)] = np.transpose(sides)
-        windows.append(window.ravel())
-    return windows
+            width = min(width, searcher.size)
+            check_width(len(places), width)
+            index, counts = run(slice(None), width)
+            totals = counts.sum(axis=1, dtype=np.int32)
+            if totals.max(initial=0) <= width:
+                return Selection(index, totals).trimmed(), counts
+            width = int(totals.max())

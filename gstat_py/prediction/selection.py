@@ -60,19 +60,6 @@ class Selection:
         """The entries where `keep` is true."""
         return _gathered([(self.index, keep & self.live)])
 
-    def lowest(self, keys: Array, limit: int, groups: Array | None = None) -> Selection:
-        """The `limit` entries with the lowest keys in each row, or in each group within it."""
-        live = self.live
-        order = np.argsort(np.where(live, keys, np.inf), axis=1, kind="stable")
-        ranked = np.take_along_axis(self.index, order, axis=1)
-        if groups is None:
-            return Selection(ranked, np.minimum(self.counts, min(limit, 2**31 - 1))).trimmed()
-        groups = np.take_along_axis(groups, order, axis=1)
-        keep = np.zeros_like(live)
-        for group in range(int(groups.max(initial=0)) + 1):
-            keep |= (groups == group) & (np.cumsum(groups == group, axis=1) <= limit)
-        return _gathered([(ranked, keep & live)])
-
     def replaced(self, rows: Array, other: Selection) -> Selection:
         """With the rows of `other` in place of these."""
         index = np.zeros((len(self.index), max(self.index.shape[1], other.index.shape[1])), "i4")
