@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
+from functools import partial
+from typing import cast
 
 import numpy as np
 
@@ -16,6 +18,7 @@ from gstat_py.analysis.zone_means import ZoneMeans
 from gstat_py.arrays import Array
 from gstat_py.data.transforms import Transform
 from gstat_py.data.variables import Variable
+from gstat_py.machine import in_order
 from gstat_py.simulation.sequential import Realisations
 
 _MAPS_AT_A_TIME = 8  # the values of a node that share a cache line
@@ -136,28 +139,38 @@ class Collector:
 
     def add(self, batch: range, drawn: Realisations) -> None:
         """Take a batch."""
+        wanted: list[list[Quantity]] = []
         for first in range(0, len(batch), _MAPS_AT_A_TIME):
-            columns = slice(first, first + _MAPS_AT_A_TIME)
             for kind in ("simulation", "realisation"):
-                singles = [Quantity(kind, (self._name,), number) for number in batch[columns]]
+                numbers = batch[first : first + _MAPS_AT_A_TIME]
+                singles = [Quantity(kind, (self._name,), number) for number in numbers]
                 if any(single in self._writers or single in self._rooms for single in singles):
-                    self._hand_out(singles, drawn, columns)
+                    wanted.append(singles)
+        # One thread makes the next maps while this one writes.
+        with closing(in_order(partial(self._maps, batch, drawn), wanted, threads=1)) as stacks:
+            for singles, stack in zip(wanted, stacks, strict=True):
+                for single, values in zip(singles, stack, strict=True):
+                    self._hand_out(single, values)
         if self._accumulator is not None or self._zones is not None:
             self._accumulate(batch, drawn)
 
-    def _hand_out(self, singles: list[Quantity], drawn: Realisations, columns: slice) -> None:
+    def _maps(self, batch: range, drawn: Realisations, singles: list[Quantity]) -> Array:
+        """Consecutive realisations in the shape of the results."""
         locations = self._locations
+        first = batch.index(cast(int, singles[0].parameter))
         stack = locations.blank(len(singles))
         for rows in row_slices(len(locations), len(singles)):
-            values = drawn.values(self._variable, rows, columns)
+            values = drawn.values(self._variable, rows, slice(first, first + len(singles)))
             if singles[0].kind == "realisation":
                 values = self._way_back(values, rows)
             locations.fill(stack, rows, values.T)
-        for single, values in zip(singles, stack, strict=True):
-            if single in self._writers:
-                self._writers[single](values)
-            for room in self._rooms.get(single, ()):
-                room[...] = values
+        return stack
+
+    def _hand_out(self, single: Quantity, values: Array) -> None:
+        if single in self._writers:
+            self._writers[single](values)
+        for room in self._rooms.get(single, ()):
+            room[...] = values
 
     def _accumulate(self, batch: range, drawn: Realisations) -> None:
         if self._zones is not None:

@@ -17,12 +17,13 @@ from gstat_py.data.variables import Targets
 from gstat_py.errors import NotAllowedError, TooLargeError
 from gstat_py.machine import require_memory
 from gstat_py.messages import Message, option
-from gstat_py.simulation import sequential
 from gstat_py.simulation.batches import Simulator, batches_of, draw_batches
 from gstat_py.simulation.hypercube import stratify
+from gstat_py.simulation.memory import check_size
 from gstat_py.simulation.options import MOST_REALISATIONS, SimulationOptions
 from gstat_py.simulation.path import Lattice
 from gstat_py.simulation.sequential import Realisations
+from gstat_py.simulation.trend_draws import TrendDistribution
 
 if TYPE_CHECKING:
     from gstat_py.analysis.run import Writers
@@ -75,7 +76,7 @@ def require_room(study: Study) -> None:
     if study.uses_hypercube or at_once == 1:
         remedy = f"lower {option('realisations')}, or use larger cells"
     options = replace(simulation_options(study), realisations=at_once)
-    sequential.check_size(study.posed, len(locations), options, remedy)
+    check_size(study.posed, locations, options, remedy)
     kept = sum(len(q.parameter) for q in study.quantities if isinstance(q.parameter, range))
     require_memory(
         8 * kept * float(np.prod(locations.shape)),
@@ -91,11 +92,13 @@ def simulate(study: Study, writers: Writers) -> Results:
     lattice = None
     if locations.geometry is not None:
         lattice = Lattice(locations.geometry.rows, locations.geometry.columns, locations.cells)
+    options = simulation_options(study)
     simulator = Simulator(
         problem=study.posed,
         targets=locations[:],
         lattice=lattice,
-        options=simulation_options(study),
+        trend=TrendDistribution(options.groups(study.posed), options),
+        options=options,
         stream=study.stream,
     )
     batches = batches_of(study.options.realisations, study.options.batch)

@@ -1,68 +1,18 @@
-"""The sequential part of simulation: gstat's random stream, spent node after node."""
+"""The sequential part of simulation: the path, and each node's values from its neighbours'.
+
+All work on a table with a row for each point and a column for each realisation. The row of a node
+first holds its random deviates, and then its simulated residuals.
+"""
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from gstat_py.arrays import Array
 from gstat_py.kernels.jit import inlined, kernel, part
-
-STATE_WORDS = 624
-
-
-@part
-def _twist(state: Array) -> None:
-    for i in range(STATE_WORDS):
-        after = i + 1 if i < 623 else 0
-        ahead = i + 397 if i < 227 else i - 227
-        mixed = (state[i] & 0x80000000) | (state[after] & 0x7FFFFFFF)
-        state[i] = state[ahead] ^ (mixed >> 1) ^ (0x9908B0DF * (mixed & 1))
-    state[STATE_WORDS] = 0
-
-
-@inlined
-def uniform(state: Array) -> float:
-    """The next word of MT19937 over 2³². `state` is its 624 words and the position among them.
-
-    numpy has this generator too, but a kernel that calls into it cannot be cached.
-    """
-    if state[STATE_WORDS] >= STATE_WORDS:
-        _twist(state)
-    word = state[np.uintp(state[STATE_WORDS])]
-    state[STATE_WORDS] += 1
-    word ^= word >> 11
-    word ^= (word << 7) & 0x9D2C5680
-    word ^= (word << 15) & 0xEFC60000
-    return (word ^ (word >> 18)) * 2.0**-32
-
-
-@inlined
-def _signed(state: Array) -> float:
-    u = uniform(state)
-    while u == 0:
-        u = uniform(state)
-    return 2 * u - 1
-
-
-@part
-def normal(state: Array) -> float:
-    """A normal deviate by the polar method; the second of the pair is thrown away, as GSL does."""
-    b = r = 0.0
-    while r == 0 or r > 1:
-        a = _signed(state)
-        b = _signed(state)
-        r = a * a + b * b
-    return b * math.sqrt(-2 * math.log(r) / r)
-
-
-@kernel
-def fill_normal(state: Array, out: Array) -> None:
-    """Fill `out` with normal deviates."""
-    for i in range(len(out)):
-        out[i] = normal(state)
+from gstat_py.kernels.lanes import LANES, load, splat, store
 
 
 @kernel
@@ -94,7 +44,7 @@ def steps_to(start: int, points: Array, bits: int) -> None:
 
 
 class Stretch(NamedTuple):
-    """T consecutive nodes of the path, with all that does not depend on the values drawn."""
+    """T nodes of the path, in any order, with all that does not depend on the values drawn."""
 
     slots: Array  # (T, m) each variable's row in the table of residuals; −1 if it has none here
     neighbours: Array  # (T, m, width) their rows
@@ -105,83 +55,168 @@ class Stretch(NamedTuple):
     basis: Array  # (T, m, p) the base functions
 
 
-@inlined
-def _condition(stretch: Stretch, t: int, residuals: Array) -> None:
-    """Put the kriged residual of each variable and realisation in the node's rows."""
-    for a in range(stretch.slots.shape[1]):
-        if stretch.slots[t, a] >= 0:
-            own = residuals[stretch.slots[t, a]]
-            for r in range(len(own)):
-                own[r] = 0.0
-            for j in range(stretch.counts[t, a]):
-                weight = stretch.weights[t, a, j]
-                other = residuals[stretch.neighbours[t, a, j]]
+@kernel
+def place_deviates(slots: Array, deviates: Array, table: Array) -> None:
+    """Deal deviates to the (T, m) rows that are not −1: by node, realisation and then variable."""
+    spent = 0
+    for t in range(len(slots)):
+        drawn = 0
+        for a in range(slots.shape[1]):
+            drawn += slots[t, a] >= 0
+        turn = 0
+        for a in range(slots.shape[1]):
+            if slots[t, a] >= 0:
+                own = table[slots[t, a]]
                 for r in range(len(own)):
-                    own[r] += weight * other[r]
+                    own[r] = deviates[np.uintp(spent + turn + r * drawn)]
+                turn += 1
+        spent += drawn * table.shape[1]
 
 
 @kernel
-def draw_gaussian(
-    stretch: Stretch, nodes: int, state: Array, residuals: Array, work: Array
+def put_neighbours_first(
+    stretch: Stretch, nodes: Array, waiting: Array, stack: Array, out: Array
 ) -> None:
-    """Simulate the first `nodes` of a stretch. `residuals` is (points, realisations)."""
-    slots = stretch.slots
-    m = stretch.slots.shape[1]
-    for t in range(nodes):
-        _condition(stretch, t, residuals)
-        for r in range(residuals.shape[1]):
+    """The `nodes` in their order, except that each follows those that are its neighbours.
+
+    `waiting` has −1 for each row of the table, before and after. `stack` is (T, 2).
+    """
+    slots, neighbours, _, counts = stretch[:4]
+    m = slots.shape[1]
+    for t in nodes:
+        for a in range(m):
+            if slots[t, a] >= 0:
+                waiting[slots[t, a]] = t
+    done = 0
+    for first in nodes:
+        depth = 0
+        for a in range(m):
+            if slots[first, a] >= 0 and waiting[slots[first, a]] >= 0:
+                depth = 1
+        stack[0, 0] = first
+        stack[0, 1] = 0  # the neighbours that were seen to, if there is one variable
+        while depth:
+            t = stack[depth - 1, 0]
+            before = -1
             for a in range(m):
-                work[a] = 0.0
-                if slots[t, a] >= 0 and not stretch.fixed[t, a]:
-                    work[a] = normal(state)
-                    for b in range(a + 1):
-                        residuals[slots[t, a], r] += stretch.factors[t, a, b] * work[b]
+                j = stack[depth - 1, 1] if m == 1 else 0
+                while before < 0 and j < counts[t, a]:
+                    before = waiting[np.uintp(neighbours[t, a, np.uintp(j)])]
+                    j += 1
+                stack[depth - 1, 1] = j
+            if before >= 0:
+                stack[depth, 0] = before
+                stack[depth, 1] = 0
+                depth += 1
+                continue
+            for a in range(m):
+                if slots[t, a] >= 0:
+                    waiting[slots[t, a]] = -1
+            out[done] = t
+            done += 1
+            depth -= 1
+
+
+@inlined
+def _krige(stretch: Stretch, t: int, a: int, table: Array, out: Array) -> None:
+    """The kriged residual in each realisation. It reads and writes up to `LANES` values more."""
+    width = table.shape[1]
+    weights = stretch.weights[t, a]
+    neighbours = stretch.neighbours[t, a]
+    count = stretch.counts[t, a]
+    r = 0
+    while r + 3 * LANES < width:  # four sums at a time, as each must wait for its last term
+        first = second = third = fourth = splat(0.0)
+        for j in range(count):
+            at = neighbours[j] * width + r
+            first = first + weights[j] * load(table, at)
+            second = second + weights[j] * load(table, at + LANES)
+            third = third + weights[j] * load(table, at + 2 * LANES)
+            fourth = fourth + weights[j] * load(table, at + 3 * LANES)
+        store(out, r, first)
+        store(out, r + LANES, second)
+        store(out, r + 2 * LANES, third)
+        store(out, r + 3 * LANES, fourth)
+        r += 4 * LANES
+    while r < width:
+        total = splat(0.0)
+        for j in range(count):
+            total = total + weights[j] * load(table, neighbours[j] * width + r)
+        store(out, r, total)
+        r += LANES
+
+
+@kernel
+def draw_gaussian(stretch: Stretch, nodes: Array, table: Array, kriged: Array) -> None:
+    """Simulate these nodes of a stretch, whose rows hold normal deviates unless they are fixed."""
+    slots = stretch.slots
+    for t in nodes:
+        for a in range(slots.shape[1] - 1, -1, -1):  # each needs the deviates of those before it
+            if slots[t, a] < 0:
+                continue
+            _krige(stretch, t, a, table, kriged[0])
+            sums = kriged[0]
+            for b in range(a + 1):
+                factor = stretch.factors[t, a, b]
+                if factor:
+                    deviates = table[slots[t, b]]
+                    for r in range(len(deviates)):
+                        sums[r] += factor * deviates[r]
+            own = table[slots[t, a]]
+            for r in range(len(own)):
+                own[r] = sums[r]
 
 
 @kernel
 def draw_indicators(
     stretch: Stretch,
-    nodes: int,
-    state: Array,
-    residuals: Array,
+    nodes: Array,
+    table: Array,
+    kriged: Array,
     coefficients: Array,
     order: int,
     work: Array,
 ) -> None:
-    """As `draw_gaussian`, for zeros and ones. `coefficients` is (realisations, p)."""
+    """As `draw_gaussian`, for zeros and ones. `coefficients` is (realisations, p).
+
+    The rows hold uniform deviates; with an `order` above 1, only a node's first row does.
+    """
     slots = stretch.slots
-    m = stretch.slots.shape[1]
+    m = slots.shape[1]
     trend = work[0]
     chance = work[1]
-    here = work[2]
-    for t in range(nodes):
-        _condition(stretch, t, residuals)
-        for r in range(residuals.shape[1]):
+    uniforms = work[2]
+    for t in nodes:
+        for a in range(m):
+            if slots[t, a] >= 0:
+                _krige(stretch, t, a, table, kriged[a])
+        for r in range(table.shape[1]):
             n = 0
             for a in range(m):
                 if slots[t, a] >= 0:
                     trend[n] = 0.0
                     for f in range(coefficients.shape[1]):
                         trend[n] += stretch.basis[t, a, f] * coefficients[r, f]
-                    chance[n] = min(max(trend[n] + residuals[slots[t, a], r], 0.0), 1.0)
-                    here[n] = a
+                    chance[n] = min(max(trend[n] + kriged[a, r], 0.0), 1.0)
+                    uniforms[n] = table[slots[t, a], r]
                     n += 1
-            if n:
-                _pick(chance[:n], order, state, work[3])
-            for k in range(n):
-                if not stretch.fixed[t, int(here[k])]:
-                    residuals[slots[t, int(here[k])], r] = chance[k] - trend[k]
+            if order <= 1:
+                for k in range(n):
+                    chance[k] = uniforms[k] < chance[k]
+            else:
+                _pick(chance[:n], order, uniforms[0], work[3])
+            n = 0
+            for a in range(m):
+                if slots[t, a] >= 0:
+                    drawn = chance[n] - trend[n]
+                    table[slots[t, a], r] = kriged[a, r] if stretch.fixed[t, a] else drawn
+                    n += 1
 
 
 @part
-def _pick(chance: Array, order: int, state: Array, upward: Array) -> None:
-    """Replace probabilities by the zeros and ones drawn from them."""
+def _pick(chance: Array, order: int, u: float, upward: Array) -> None:
+    """Replace related probabilities by the zeros and ones that one uniform deviate draws."""
     n = len(chance)
-    if order <= 1:
-        for k in range(n):
-            chance[k] = uniform(state) < chance[k]
-        return
-    u = uniform(state)
     total = 0.0
     highest = 0.0
     for k in range(n):

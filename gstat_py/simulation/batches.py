@@ -18,6 +18,7 @@ from gstat_py.simulation.options import SimulationOptions
 from gstat_py.simulation.path import Lattice
 from gstat_py.simulation.sequential import Realisations, simulate
 from gstat_py.simulation.stream import Stream
+from gstat_py.simulation.trend_draws import TrendDistribution
 
 
 def batches_of(realisations: int, size: int) -> list[range]:
@@ -33,6 +34,7 @@ class Simulator:
     problem: Problem
     targets: Targets
     lattice: Lattice | None  # if the targets are its cells
+    trend: TrendDistribution
     options: SimulationOptions
     stream: Stream  # that of the first batch
 
@@ -40,7 +42,9 @@ class Simulator:
         """The realisations of these numbers. The first batch spends `stream`."""
         stream = Stream(self.stream.seed, branch=batch.start) if batch.start else self.stream
         options = replace(self.options, realisations=len(batch))
-        return simulate(self.problem, self.targets, self.lattice, options, stream, threads, advance)
+        return simulate(
+            self.problem, self.targets, self.lattice, self.trend, options, stream, threads, advance
+        )
 
     def __call__(self, batch: range) -> Realisations:
         """As a worker draws them, which may have to do so twice."""

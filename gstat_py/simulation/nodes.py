@@ -2,118 +2,48 @@
 
 from __future__ import annotations
 
+from collections import ChainMap
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from gstat_py.arrays import Array
 from gstat_py.data.problem import Problem
-from gstat_py.data.variables import Targets, location_text, site_numbers
+from gstat_py.data.variables import Targets, location_text
 from gstat_py.errors import GstatError, SingularError
 from gstat_py.kernels.draws import Stretch
-from gstat_py.prediction import system
-from gstat_py.prediction.points import KrigingPoints
-from gstat_py.prediction.search import Neighbours, Search
-from gstat_py.prediction.selection import in_parts
+from gstat_py.prediction.search import Neighbours
 from gstat_py.prediction.solution import Solution, Status, require_solved
+from gstat_py.simulation.groups import Group, stack
 from gstat_py.simulation.options import SimulationOptions
 
 
 @dataclass
 class Prepared:
-    """A stretch of the path, ready to be drawn."""
+    """Nodes that are ready to be drawn, in any order."""
 
     targets: Array
+    ranks: Array  # their places on the path
     stretch: Stretch
     missing: Array  # (T, m): rejected by the condition limit
     data: Array  # (T, m): the observation that a node lies on, or NaN
-    warnings: dict[str, str] = field(default_factory=dict)
-    # An error holds only if the nodes before it were rightly taken to be fixed or not.
-    errors: dict[int, GstatError] = field(default_factory=dict)
+    # By rank. These hold only if the nodes before were rightly taken to be fixed or not.
+    warnings: dict[float, dict[str, str]] = field(default_factory=dict)
+    errors: dict[float, GstatError] = field(default_factory=dict)
 
-
-class Group:
-    """Variables that are kriged together, and their nodes."""
-
-    def __init__(self, problem: Problem, targets: Targets, members: Array | None) -> None:
-        nodes = targets if members is None else targets[members]
-        search = Search(problem, [nodes] * len(problem.variables))
-        self.points = points = KrigingPoints(
-            problem, subtract_trend=False, may_add_constant=True, search=search
+    @classmethod
+    def together(cls, tiles: list[Prepared]) -> Prepared:
+        """The nodes of all tiles."""
+        fields = zip(*(tile.stretch for tile in tiles), strict=True)
+        return cls(
+            targets=np.concatenate([tile.targets for tile in tiles]),
+            ranks=np.concatenate([tile.ranks for tile in tiles]),
+            stretch=Stretch(*(stack(list(arrays)) for arrays in fields)),
+            missing=np.concatenate([tile.missing for tile in tiles]),
+            data=np.concatenate([tile.data for tile in tiles]),
+            warnings=dict(ChainMap(*(tile.warnings for tile in tiles))),
+            errors=dict(ChainMap(*(tile.errors for tile in tiles))),
         )
-        self.point_of = np.full((len(targets), points.variables), -1, np.int32)  # for each target
-        for k, variable in enumerate(problem.variables):
-            own = points.offsets[k] + np.flatnonzero(
-                points.is_node[points.offsets[k] : points.offsets[k + 1]]
-            )
-            numbers = points.origin[own] - len(variable)
-            self.point_of[numbers if members is None else members[numbers], k] = own
-        for searcher, variable in zip(points.searchers, problem.variables, strict=True):
-            # Observations are older than any node, and a node is invisible until it has a place.
-            older = searcher.order - len(variable)
-            searcher.set_ranks(np.where(older < 0, older, np.inf))
-
-    def on_observations(self, k: int) -> Array:
-        """The targets whose node of variable k lies on an error-free observation."""
-        points = self.points
-        if not points.point_targets:
-            return np.zeros(0, np.intp)
-        observed = points.rows[(points.variable == k) & ~points.is_node & points.exact, :3]
-        targets = np.flatnonzero(self.point_of[:, k] >= 0)
-        near = np.isin(points.rows[:, 0], observed[:, 0])
-        targets = targets[near[self.point_of[targets, k]]]
-        numbers = site_numbers(
-            np.concatenate([observed, points.rows[self.point_of[targets, k], :3]])
-        )
-        return targets[numbers[len(observed) :] < len(observed)]
-
-    def rank(self, k: int, targets: Array, ranks: Array, renew_tree: bool) -> None:
-        """Give nodes their ranks. The tree may lag behind while ranks only rise above it."""
-        searcher = self.points.searchers[k]
-        points = self.point_of[targets, k]
-        searcher.ranks.of_points[points[points >= 0] - self.points.offsets[k]] = ranks[points >= 0]
-        if renew_tree:
-            searcher.set_ranks(searcher.ranks.of_points[: searcher.size])
-
-    def krige(
-        self, targets: Array, ranks: Array, options: SimulationOptions
-    ) -> tuple[Neighbours, Solution]:
-        """The systems of some nodes; simple kriging unless they have neighbours enough."""
-        points = self.points
-        own = self.point_of[targets]
-        places = points.rows[own[:, 0], :3]
-
-        order = np.argsort(own[:, 0])  # that of the tree, whose parts then come from the cache
-
-        def part(some: slice) -> Neighbours:
-            rows = order[some]
-            return points.select(Targets(places[rows], places[rows, :0]), ranks[rows])
-
-        neighbours = _stacked(in_parts(part, 0, len(targets)))[np.argsort(order)]
-        universal = np.zeros(len(targets), bool)
-        if options.universal_from is not None:
-            enough = neighbours.counts.sum(axis=1) >= options.universal_from
-            universal = enough & ~system.too_few(points, neighbours)
-        if not universal.all():
-            for model in points.problem.models.values():
-                model.require_sill("simulation by simple kriging")
-        if not universal.any():
-            return neighbours, system.solve(points, neighbours, places, None, weights=True)
-        solution = Solution.empty(len(targets), points.variables, neighbours.index.shape[1], True)
-        for rows, basis in ((np.flatnonzero(~universal), None), (np.flatnonzero(universal), own)):
-            functions = None if basis is None else points.functions[basis[rows]]
-            solution.put(
-                rows, system.solve(points, neighbours[rows], places[rows], functions, True)
-            )
-        return neighbours, solution
-
-
-def _stacked(parts: list[Neighbours]) -> Neighbours:
-    if len(parts) == 1:
-        return parts[0]
-    width = max(part.index.shape[1] for part in parts)
-    padded = [np.pad(part.index, ((0, 0), (0, width - part.index.shape[1]))) for part in parts]
-    return Neighbours(np.concatenate(padded), np.concatenate([part.counts for part in parts]))
 
 
 class Nodes:
@@ -121,11 +51,10 @@ class Nodes:
 
     def __init__(self, problem: Problem, targets: Targets, options: SimulationOptions) -> None:
         self.options = options
-        self.problems = [problem] if options.mode == "joint" else problem.each()
         stratified = options.mode == "stratified"
         self.groups = [
             Group(part, targets, np.flatnonzero(targets.strata == k) if stratified else None)
-            for k, part in enumerate(self.problems)
+            for k, part in enumerate(options.groups(problem))
         ]
         sizes = [
             (g.points.variables, g.points.offsets[-1], g.points.basis.size) for g in self.groups
@@ -134,6 +63,10 @@ class Nodes:
         self.variables, self.rows, self.functions = map(int, self.starts[-1])
         self.slots = np.hstack(
             [np.where(g.point_of < 0, -1, g.point_of + np.int32(at[1])) for g, at in self.each()]
+        )
+        # For each variable: whether its neighbourhoods rest on a guess of which nodes are fixed
+        self.guessing = np.repeat(
+            [group.factor is None for group in self.groups], np.diff(self.starts[:, 0])
         )
 
     def each(self) -> list[tuple[Group, Array]]:
@@ -148,7 +81,7 @@ class Nodes:
                 group.rank(k, targets, own, renew_tree=hidden is None)
 
     def prepare(self, targets: Array, ranks: Array) -> Prepared:
-        """Krige a stretch of the path."""
+        """Krige some nodes. Unless all variables are `guessing`, they must follow the path."""
         kriged = []
         for group, at in self.each():
             rows = np.flatnonzero(group.point_of[targets, 0] >= 0)
@@ -168,7 +101,13 @@ class Nodes:
             np.zeros(shape, bool),
             np.zeros((*shape, self.functions if self.options.indicator else 0)),
         )
-        prepared = Prepared(targets, stretch, np.zeros(shape, bool), np.full(shape, np.nan))
+        prepared = Prepared(
+            targets=targets,
+            ranks=ranks,
+            stretch=stretch,
+            missing=np.zeros(shape, bool),
+            data=np.full(shape, np.nan),
+        )
         for entry in kriged:
             self._enter(prepared, *entry)
         return prepared
@@ -190,26 +129,29 @@ class Nodes:
         weights = solution.weights
         covariances = solution.covariances
         places = points.rows[own[:, 0], :3]
-        scales = points.scales[own] if points.scaled else np.ones(own.shape)
+        scales = group.scales(own)
         if points.scaled:
             weights = weights * scales[:, :, None] / points.scales[index][:, None]
             covariances = covariances * scales[:, :, None] * scales[:, None]
         unsolved = solution.status >= Status.TOO_FEW
-        fixed = (abs(np.einsum("taa->ta", covariances)) <= self.options.zero) | unsolved[:, None]
-        stretch.neighbours[rows, columns, : index.shape[1]] = index[:, None] + np.int32(at[1])
-        stretch.weights[rows, columns, : index.shape[1]] = weights
-        stretch.counts[rows, columns] = (neighbours.counts.sum(axis=1) * ~unsolved)[:, None]
-        stretch.fixed[rows, columns] = fixed
-        out.missing[rows, columns] = unsolved[:, None]
+        variances = np.einsum("taa->ta", covariances)
+        fixed = (abs(variances) <= group.zero(own, self.options)) | unsolved[:, None]
+        ranks = out.ranks[rows]
+        some = slice(None) if len(rows) == len(out.targets) else rows  # a slice is faster
+        stretch.neighbours[some, columns, : index.shape[1]] = index[:, None] + np.int32(at[1])
+        stretch.weights[some, columns, : index.shape[1]] = weights
+        stretch.counts[some, columns] = (neighbours.counts.sum(axis=1) * ~unsolved)[:, None]
+        stretch.fixed[some, columns] = fixed
+        out.missing[some, columns] = unsolved[:, None]
         if self.options.indicator:
             functions = points.functions[own] * scales[..., None]
-            stretch.basis[rows, columns, at[2] : at[2] + points.basis.size] = functions
+            stretch.basis[some, columns, at[2] : at[2] + points.basis.size] = functions
         else:
-            stretch.factors[rows, columns, columns], indefinite = _cholesky(covariances, fixed)
+            stretch.factors[some, columns, columns], indefinite = _cholesky(covariances, fixed)
             if indefinite.any():
-                out.errors[rows[indefinite.argmax()]] = SingularError(
-                    "at node "
-                    f"{location_text(places[indefinite.argmax()], points.problem.axes)}: the "
+                first = np.where(indefinite, ranks, np.inf).argmin()
+                out.errors[ranks[first]] = SingularError(
+                    f"at node {location_text(places[first], points.problem.axes)}: the "
                     "covariance of its errors is not positive definite; use a valid model with a "
                     "nugget, and correlations below 1"
                 )
@@ -220,10 +162,15 @@ class Nodes:
             for k, variable in enumerate(points.problem.variables):
                 hit = on & (a == k) & (points.variable[point] == k)
                 out.data[rows[t[hit]], at[0] + k] = variable.values[points.origin[point[hit]]]
-        try:
-            out.warnings |= require_solved(points, solution.status, places, neighbours)
-        except GstatError as error:
-            out.errors[rows[(solution.status >= Status.REPEATED).argmax()]] = error
+        for status in set(solution.status[solution.status > Status.SOLVED].tolist()):
+            first = np.where(solution.status == status, ranks, np.inf).argmin()
+            node = np.array([first])
+            try:
+                out.warnings[ranks[first]] = require_solved(
+                    points, solution.status[node], places[node], neighbours[node]
+                )
+            except GstatError as error:
+                out.errors[ranks[first]] = error
 
 
 def _cholesky(covariances: Array, fixed: Array) -> tuple[Array, Array]:

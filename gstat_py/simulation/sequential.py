@@ -4,30 +4,48 @@ Weights depend on the path and not on the values drawn, so they are found for ma
 on all threads, and serve all realisations. One thing does couple nodes: a node without variance
 is fixed, and stays out of later neighbourhoods. So we guess which nodes are fixed, and redo the
 stretch after any node that proves the guess wrong.
+
+The path leaps about, which defeats the processor's cache. So only the random deviates are dealt
+in its order. A stretch is kriged in tiles of nodes that lie together, and is drawn in nearly that
+order too: a node needs only that its own neighbours come first.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Generator
 from contextlib import closing
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
 from gstat_py.arrays import Array
 from gstat_py.data.problem import Problem
 from gstat_py.data.variables import Targets
-from gstat_py.kernels.draws import draw_gaussian, draw_indicators
-from gstat_py.machine import in_order, require_memory
+from gstat_py.kernels.draws import (
+    Stretch,
+    draw_gaussian,
+    draw_indicators,
+    place_deviates,
+    put_neighbours_first,
+)
+from gstat_py.kernels.lanes import LANES, scratch
+from gstat_py.machine import in_order
 from gstat_py.prediction.predictor import TILE_SIZE
 from gstat_py.running import Advance
-from gstat_py.simulation.nodes import Group, Nodes, Prepared
+from gstat_py.simulation.factor import PANEL_ROWS
+from gstat_py.simulation.groups import Group
+from gstat_py.simulation.memory import new_table, point_counts
+from gstat_py.simulation.nodes import Nodes, Prepared
 from gstat_py.simulation.options import SimulationOptions
 from gstat_py.simulation.path import Lattice, path_levels
 from gstat_py.simulation.stream import Stream
-from gstat_py.simulation.trend_draws import draw_coefficients
+from gstat_py.simulation.trend_draws import TrendDistribution
 
-_BYTES_PER_NODE = 200  # beside its values
+_TILES_PER_STRETCH = 8  # more bring the nodes of a tile closer together, and take more memory
+_SMALLEST_TILE = 1000  # nodes that are worth a thread's while
+_SHORTEST_STRETCH = 32  # nodes; fewer cost no less
+_DEVIATES_AT_A_TIME = 2**16  # they stay in the cache
 
 
 @dataclass(frozen=True)
@@ -44,35 +62,27 @@ class Realisations:
     def values(self, variable: int | None, targets: slice, which: slice = slice(None)) -> Array:
         """(targets, realisations), of one variable or of each target's own stratum."""
         slots = self.slots[targets]
-        return self.table[slots.max(axis=1) if variable is None else slots[:, variable], which]
+        rows = slots.max(axis=1) if variable is None else slots[:, variable]
+        columns = self.table[:, which]
+        # numpy gathers much faster if it sees the values of a row as one item.
+        return columns.view(f"V{columns[0].nbytes}")[rows, 0].view(float).reshape(len(rows), -1)
 
 
 def simulate(
     problem: Problem,
     targets: Targets,
     lattice: Lattice | None,
+    trend: TrendDistribution,
     options: SimulationOptions,
     stream: Stream,
     threads: int,
     advance: Advance,
 ) -> Realisations:
     """Draw realisations at the targets, which are cells of `lattice` if that is given."""
-    run = _Run(problem, targets, options, stream, threads)
+    run = _Run(problem, targets, trend, options, stream, threads)
     for level in path_levels(len(targets), lattice, options.random_path, stream):
         run.simulate_level(level, advance)
     return run.finish()
-
-
-def check_size(problem: Problem, targets: int, options: SimulationOptions, remedy: str) -> None:
-    """Refuse a simulation whose values do not fit in memory."""
-    count = options.realisations
-    copies = 1 if options.mode == "stratified" else len(problem.variables)
-    points = sum(map(len, problem.variables)) + copies * targets
-    require_memory(
-        points * (8 * count + _BYTES_PER_NODE),
-        f"simulating {targets} locations {count} times",
-        remedy,
-    )
 
 
 class _Run:
@@ -80,6 +90,7 @@ class _Run:
         self,
         problem: Problem,
         targets: Targets,
+        trend: TrendDistribution,
         options: SimulationOptions,
         stream: Stream,
         threads: int,
@@ -87,30 +98,40 @@ class _Run:
         self.options = options
         self.stream = stream
         self.threads = threads
-        self.nodes = nodes = Nodes(problem, targets, options)
-        self.estimates, self.coefficients = draw_coefficients(nodes.problems, options, stream)
-        self.residuals = np.zeros((nodes.rows + 1, options.realisations))
-        self.residuals[-1] = np.nan  # the row of targets without a variable
+        rows = sum(point_counts(problem, targets))
+        with new_table(rows, options.realisations, threads) as self.residuals:
+            self.nodes = nodes = Nodes(problem, targets, options)
+        self.estimates = trend.estimates
+        self.coefficients = trend.draw(options.realisations, stream)
+        self.waiting = np.full(nodes.rows, -1, np.int32)
         self.fixed = np.zeros(nodes.slots.shape, bool)
         for group, at in nodes.each():
             points = group.points
             for k, variable in enumerate(points.problem.variables):
                 self.fixed[group.on_observations(k), at[0] + k] = True
                 own = np.flatnonzero((points.variable == k) & ~points.is_node)
-                trend = self._trend(group, at, own)
-                self.residuals[at[1] + own] = variable.values[points.origin[own], None] - trend
+                values = variable.values[points.origin[own], None]
+                self.residuals[at[1] + own] = values - self._trend(group, at, own)
         self.levels: list[Array] = []
         self.set_aside: list[tuple[Array, Array]] = []  # rows of the table, and their final value
         self.warnings: dict[str, str] = {}
+        self.in_path_order = not nodes.guessing.all()
+        self.tile_size = self._tile_size(problem, len(targets))
+        self.stretch_size = self.tile_size * (1 if self.in_path_order else _TILES_PER_STRETCH)
+
+    def _tile_size(self, problem: Problem, targets: int) -> int:
+        nodes = self.nodes
+        if self.in_path_order:
+            return max(1, PANEL_ROWS // max(group.points.variables for group in nodes.groups))
         neighbours = sum(v.neighbourhood.maximum or 200 for v in problem.variables)
         neighbours //= len(nodes.groups)
         limits = (
-            max(TILE_SIZE, len(targets) // 64),  # dense enough for searches to share the cache
+            max(TILE_SIZE, targets // 64),  # dense enough for searches to share the cache
             2**20 // (neighbours * nodes.variables + 1),  # small enough for memory
-            2**22 // (options.realisations * nodes.variables),  # and short enough for Ctrl-C
+            2**22 // (self.options.realisations * nodes.variables),  # and short enough for Ctrl-C
             2**32 // (neighbours + 1) ** 3,
         )
-        self.stretch_size = max(32, min(limits))
+        return max(_SHORTEST_STRETCH, min(limits))
 
     def _trend(self, group: Group, at: Array, points: Array | slice) -> Array:
         functions = group.points.functions[points]
@@ -125,69 +146,121 @@ class _Run:
         guessed = self.fixed[level].any(axis=1)
         self.nodes.rank(level[guessed], ranks[guessed], self.fixed[level[guessed]])
 
-        def prepare(rows: slice) -> Prepared:
-            return self.nodes.prepare(level[rows], ranks[rows])
-
         done = 0
         size = self.stretch_size
         while done < len(level):
-            wrong = None
-            start = done
-            with closing(
-                in_order(prepare, self._stretches(done, len(level), size), self.threads)
-            ) as results:
-                for prepared in results:
-                    start = done
-                    changed = prepared.stretch.fixed != self.fixed[prepared.targets]
-                    count = int(changed.any(axis=1).argmax()) + 1 if changed.any() else len(changed)
-                    self._draw(prepared, count)
-                    advance(count)
-                    done += count
-                    if changed.any():
-                        wrong = prepared
-                        size = max(32, 2 * count)
+            with closing(self._prepare(level[done:], ranks[done:], size)) as stretches:
+                for prepared in stretches:
+                    differs = prepared.stretch.fixed != self.fixed[prepared.targets]
+                    wrong = (differs & self.nodes.guessing).any(axis=1)
+                    last = prepared.ranks[wrong].min(initial=np.inf)
+                    self._report(prepared, last)
+                    rows = np.flatnonzero(prepared.ranks <= last)
+                    self._draw(prepared, rows)
+                    advance(len(rows))
+                    done += len(rows)
+                    if wrong.any():
+                        size = max(_SHORTEST_STRETCH, 2 * len(rows))
                         break
-            if wrong is not None:  # no thread reads the ranks now
-                self.fixed[wrong.targets] = wrong.stretch.fixed
-                self.nodes.rank(
-                    wrong.targets, ranks[start : start + len(wrong.targets)], wrong.stretch.fixed
-                )
+            if wrong.any():  # no thread reads the ranks now
+                self.fixed[prepared.targets] = prepared.stretch.fixed
+                self.nodes.rank(prepared.targets, prepared.ranks, prepared.stretch.fixed)
 
-    def _stretches(self, first: int, last: int, size: int) -> Iterator[slice]:
-        while first < last:
+    def _prepare(self, path: Array, ranks: Array, size: int) -> Generator[Prepared, None, None]:
+        """Stretches of the path. The first has this size, and the others grow to the full one."""
+        stretches = []
+        first = 0
+        while first < len(path):
             size = min(size, self.stretch_size)
-            yield slice(first, min(first + size, last))
-            first = first + size
-            size = size + size // 4
+            stretches.append(range(first, min(first + size, len(path))))
+            first += size
+            size += size // 4
 
-    def _draw(self, prepared: Prepared, count: int) -> None:
-        if prepared.errors and min(prepared.errors) < count:
+        def tiles_of(stretch: range) -> list[Array]:
+            rows = np.arange(stretch.start, stretch.stop)
+            if not self.in_path_order:  # the table is in the order of the search tree
+                rows = rows[np.argsort(self.nodes.slots[path[rows]].max(axis=1))]
+            return np.array_split(rows, tile_count(stretch))
+
+        def tile_count(stretch: range) -> int:
+            fewest = -(-len(stretch) // self.tile_size)
+            return max(fewest, min(len(stretch) // _SMALLEST_TILE, _TILES_PER_STRETCH))
+
+        def prepare(rows: Array) -> Prepared:
+            return self.nodes.prepare(path[rows], ranks[rows])
+
+        tiles = (tile for stretch in stretches for tile in tiles_of(stretch))
+        with closing(
+            in_order(prepare, tiles, 1 if self.in_path_order else self.threads)
+        ) as results:
+            for stretch in stretches:
+                yield Prepared.together(list(islice(results, tile_count(stretch))))
+
+    def _report(self, prepared: Prepared, last: float) -> None:
+        """Raise the first error of the nodes up to the rank `last`, or note their warnings."""
+        if prepared.errors and min(prepared.errors) <= last:
             raise prepared.errors[min(prepared.errors)]
-        self.warnings = prepared.warnings | self.warnings
+        for rank in sorted(prepared.warnings):
+            if rank <= last:
+                self.warnings = prepared.warnings[rank] | self.warnings
+
+    def _draw(self, prepared: Prepared, rows: Array) -> None:
+        """Simulate some rows of a stretch, which are its first on the path."""
         stretch = prepared.stretch
-        state = self.stream.state
+        rows = rows[(stretch.slots[rows] >= 0).any(axis=1)]  # a stratum may have no variable
+        self._deal_deviates(stretch, rows[np.argsort(prepared.ranks[rows])])
+        order = rows.copy()
+        if not self.in_path_order:
+            stack = np.empty((len(rows), 2), np.intp)
+            put_neighbours_first(stretch, rows, self.waiting, stack, order)
+        kriged = scratch(self.nodes.variables, self.options.realisations + LANES)
         work = np.zeros((4, self.nodes.variables))
-        if self.options.indicator:
-            order = self.options.order
-            draw_indicators(stretch, count, state, self.residuals, self.coefficients, order, work)
-        else:
-            draw_gaussian(stretch, count, state, self.residuals, work[0])
-        special = prepared.missing[:count] | ~np.isnan(prepared.data[:count])
+        for first in range(0, len(order), self.tile_size):
+            some = order[first : first + self.tile_size]
+            if self.options.indicator:
+                relation = self.options.order
+                draw_indicators(
+                    stretch, some, self.residuals, kriged, self.coefficients, relation, work
+                )
+            else:
+                draw_gaussian(stretch, some, self.residuals, kriged)
+        special = prepared.missing[rows] | ~np.isnan(prepared.data[rows])
         if special.any():
-            self.set_aside.append((stretch.slots[:count][special], prepared.data[:count][special]))
+            self.set_aside.append((stretch.slots[rows][special], prepared.data[rows][special]))
+
+    def _deal_deviates(self, stretch: Stretch, path: Array) -> None:
+        """Spend the stream on these rows of a stretch."""
+        options = self.options
+        slots = stretch.slots[path]
+        if not options.indicator:
+            slots[stretch.fixed[path]] = -1
+        elif options.order > 1:  # one deviate decides on all variables of a node
+            slots[np.cumsum(slots >= 0, axis=1) > 1] = -1
+        draw = self.stream.uniforms if options.indicator else self.stream.normals
+        step = max(1, _DEVIATES_AT_A_TIME // (options.realisations * self.nodes.variables))
+        for first in range(0, len(slots), step):
+            some = slots[first : first + step]
+            deviates = draw(options.realisations * int(np.count_nonzero(some >= 0)))
+            place_deviates(some, deviates, self.residuals)
+
+    def _add_trend(self, part: tuple[Group, Array, slice]) -> None:
+        group, at, points = part
+        block = self.residuals[at[1] + points.start : at[1] + points.stop]
+        block += self._trend(group, at, points)
+        if self.options.indicator:
+            block[:] = block.round(10) + 0.0
 
     def finish(self) -> Realisations:
         table = self.residuals
-        step = max(1, 2**19 // self.options.realisations)
+        step = max(1, _DEVIATES_AT_A_TIME // self.options.realisations)
         means = []
+        parts = []
         for group, at in self.nodes.each():
             means += [self.estimates[at[2] + columns[0]] for columns in group.points.basis.columns]
-            for first in range(0, group.points.offsets[-1], step):
-                trend = self._trend(group, at, slice(first, first + step))
-                block = table[at[1] + first :][: len(trend)]
-                block += trend
-                if self.options.indicator:
-                    block[:] = block.round(10) + 0.0
+            size = group.points.offsets[-1]
+            parts += [(group, at, slice(k, min(k + step, size))) for k in range(0, size, step)]
+        if self.coefficients.any() or self.options.indicator:
+            list(in_order(self._add_trend, parts, self.threads))
         observed = np.zeros(len(table), bool)
         for rows, values in self.set_aside:
             table[rows] = values[:, None]

@@ -30,22 +30,18 @@ class Stream:
         """The generator's 624 words and its position among them, which kernels advance."""
         key = [self.seed, self.branch] if self.branch else self.seed
         _, words, position, *_ = np.random.RandomState(key).get_state()
-        return np.append(words, position).astype(np.int64)
+        return np.append(words, position).astype(np.uint32)
 
     def uniforms(self, count: int) -> Array:
         """Deviates in [0, 1), one word each."""
         generator = np.random.RandomState(0)
-        generator.set_state(
-            ("MT19937", self.state[:-1].astype(np.uint32), int(self.state[-1]), 0, 0.0)
-        )
+        generator.set_state(("MT19937", self.state[:-1], int(self.state[-1]), 0, 0.0))
         words = generator.randint(0, 2**32, size=count, dtype=np.uint32)
         _, self.state[:-1], self.state[-1], *_ = generator.get_state()
         return words / 2**32
 
     def normals(self, count: int) -> Array:
         """Standard normal deviates."""
-        from gstat_py.kernels.draws import fill_normal
+        from gstat_py.kernels.deviates import normals
 
-        out = np.empty(count)
-        fill_normal(self.state, out)
-        return out
+        return normals(self.state, count)

@@ -22,38 +22,45 @@ _TOO_MANY = (
 )
 
 
-def draw_coefficients(
-    groups: Sequence[Problem], options: SimulationOptions, stream: Stream
-) -> tuple[Array, Array]:
-    """The estimates (p,) and the draws (realisations, p), with the groups' columns side by side."""
-    count = options.realisations
-    bases = [Basis(group) for group in groups]
-    if all(group.known_trend for group in groups):
-        known = np.concatenate([basis.known_coefficients() for basis in bases])
-        return known, np.tile(known, (count, 1))
-    for variable in (v for group in groups for v in group.variables if not len(v)):
-        raise NotSetError(
-            f"{option('mean')}: {variable.name} has no observations, so its mean must be given"
-        )
-    starts = np.cumsum([0, *(basis.size for basis in bases)])
-    if options.trend_draws == 0:
-        fits = [_fit(group, options) for group in groups]
-        deviates = np.split(
-            stream.normals(count * starts[-1]).reshape(count, -1), starts[1:-1], axis=1
-        )
-        estimates = np.concatenate([fit.coefficients for fit in fits])
-        return estimates, np.hstack([_draw(*pair) for pair in zip(fits, deviates, strict=True)])
-    estimates = np.full(starts[-1], np.nan)
-    draws = np.zeros((count, starts[-1]))
-    for group, basis, start in zip(groups, bases, starts, strict=False):
-        for alone, own in zip(group.each(), basis.columns, strict=True):
-            fit = _fit(alone, options)
-            columns = start + np.array(own)
-            drawn = _draw(fit, stream.normals(count * len(own)).reshape(count, -1))
-            new = np.isnan(estimates[columns])  # a merged coefficient keeps its first draw
-            estimates[columns[new]] = fit.coefficients[new]
-            draws[:, columns[new]] = drawn[:, new]
-    return estimates, draws
+class TrendDistribution:
+    """What the data say of the coefficients, with the groups' columns side by side."""
+
+    def __init__(self, groups: Sequence[Problem], options: SimulationOptions) -> None:
+        bases = [Basis(group) for group in groups]
+        self._together = options.trend_draws == 0
+        self._fits: list[tuple[Array, TrendFit]] = []  # each with its columns
+        if all(group.known_trend for group in groups):
+            self.estimates = np.concatenate([basis.known_coefficients() for basis in bases])
+            return
+        for variable in (v for group in groups for v in group.variables if not len(v)):
+            raise NotSetError(
+                f"{option('mean')}: {variable.name} has no observations, so its mean must be given"
+            )
+        size = 0
+        for group, basis in zip(groups, bases, strict=True):
+            if self._together:
+                self._fits.append((size + np.arange(basis.size), _fit(group, options)))
+            else:
+                for alone, own in zip(group.each(), basis.columns, strict=True):
+                    self._fits.append((size + np.array(own), _fit(alone, options)))
+            size += basis.size
+        self.estimates = np.zeros(size)
+        for columns, fit in reversed(self._fits):  # a merged coefficient keeps its first
+            self.estimates[columns] = fit.coefficients
+
+    def draw(self, count: int, stream: Stream) -> Array:
+        """(count, p): the coefficients of so many realisations."""
+        draws = np.tile(self.estimates, (count, 1))
+        if self._together and self._fits:
+            normals = stream.normals(draws.size).reshape(draws.shape)
+            deviates = [normals[:, columns] for columns, _ in self._fits]
+        else:
+            deviates = [
+                stream.normals(count * len(columns)).reshape(count, -1) for columns, _ in self._fits
+            ]
+        for (columns, fit), own in reversed(list(zip(self._fits, deviates, strict=True))):
+            draws[:, columns] = _draw(fit, own)
+        return draws
 
 
 def _fit(problem: Problem, options: SimulationOptions) -> TrendFit:
