@@ -17,13 +17,14 @@ from gstat_py.models.model import Model, Term
 from gstat_py.prediction.trend import Basis
 from gstat_py.running import Runner
 from gstat_py.variogram.fit import Fit
-from gstat_py.variogram.likelihood_data import Observed, Survey
-from gstat_py.variogram.likelihood_parameters import printed
-from gstat_py.variogram.likelihood_search import Estimate, estimate
-from gstat_py.variogram.powers import transforms_to_try
+from gstat_py.variogram.likelihood.parameters import printed
+from gstat_py.variogram.likelihood.powers import transforms_to_try
+from gstat_py.variogram.likelihood.search import Estimate, estimate
+from gstat_py.variogram.likelihood.survey import Observed, Survey
 
 _FEW_SITES = 20  # beyond the trend's coefficients; with fewer the penalties decide much
 _CONSTANT_DEVIATION = 1e-9  # of a constant value: none to speak of, but kriging needs a sill
+_LEAST_GAIN = 3.0  # in deviance over a pure nugget; noise mostly gives less
 _FAINT_STRUCTURE = 0.05  # of the sill; with less, a map is flat
 
 
@@ -182,8 +183,13 @@ def _warnings(variable: Variable, survey: Survey, found: Estimate | None) -> Ite
             f"reml: {survey.site_count} sites of {name} are too few to fix a model, so do not "
             "rely on its variances; add data, or give a model"
         )
-    elif found.model.terms[-1].sill < _FAINT_STRUCTURE * found.model.sill:
+    elif _is_flat(found):
         yield (
-            f"reml: {name} shows hardly any spatial correlation, and its model is nearly a pure "
-            "nugget; the predictions stay close to the mean or the trend"
+            f"reml: {name} shows hardly any spatial correlation, and a pure nugget fits about as "
+            "well; the map tells little more than the mean or the trend"
         )
+
+
+def _is_flat(found: Estimate) -> bool:
+    structure = found.model.terms[-1].sill / found.model.sill
+    return found.gain < _LEAST_GAIN or structure < _FAINT_STRUCTURE

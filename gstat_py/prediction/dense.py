@@ -140,7 +140,7 @@ class _Cholesky:
         self.inverse = np.linalg.cholesky(matrix)
         if (self.inverse.diagonal() ** 2 <= 1e-13 * matrix.diagonal()).any():
             raise np.linalg.LinAlgError
-        _invert_lower(self.inverse)
+        invert_lower(self.inverse)
         scales = np.sqrt(matrix.diagonal())
         precisions = np.einsum("ij,ij->j", self.inverse, self.inverse) * scales**2
         largest = max(1.0, (matrix @ (1 / scales) / scales).max(initial=0))
@@ -166,14 +166,14 @@ class _Cholesky:
         return (y + u @ self.q.T) @ self.inverse, -u @ self.r_inverse.T
 
 
-def _invert_lower(lower: Array) -> None:
+def invert_lower(lower: Array) -> None:
     """Invert a lower triangular matrix in place, by halves."""
     half = len(lower) // 2
     if len(lower) <= _BLOCK:
         lower[:] = np.linalg.inv(lower.T).T  # no pivoting happens in an upper triangle
         return
-    _invert_lower(lower[:half, :half])
-    _invert_lower(lower[half:, half:])
+    invert_lower(lower[:half, :half])
+    invert_lower(lower[half:, half:])
     lower[half:, :half] = -(lower[half:, half:] @ (lower[half:, :half] @ lower[:half, :half]))
 
 

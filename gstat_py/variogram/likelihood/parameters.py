@@ -11,8 +11,6 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import gamma, kv
 
 from gstat_py.arrays import Array
 from gstat_py.kernels import likelihood as layout
@@ -58,6 +56,9 @@ _GENERATORS = {
     "dip_y": np.array([[0.0, 0, 0], [0, 0, 1], [0, 1, 0]]),
 }
 _FAINT = 0.05  # the correlation at the lag that "range" stands for
+_LOG_SCALE_STEP = 0.25
+_LOG_SCALES = np.arange(-62, 4.5, _LOG_SCALE_STEP)  # beyond these, no lag of the table has weight
+_LEAST_EXPONENT = -300  # as good as −∞, and clear of the slow arithmetic of underflow
 _ANGLE_DECIMALS = 3  # six digits are printed
 
 
@@ -187,24 +188,31 @@ def _logistic(value: float) -> float:
     return 1 / (1 + math.exp(-value))
 
 
-def _bessel_product(lags: Array | float, kappa: float, order: float) -> Array:
-    """2^(1−κ) u^κ K(u)/Γ(κ). At the order κ this is M(u), and at κ − 1 it is −M′(u)."""
-    return 2 ** (1 - kappa) / gamma(kappa) * lags**kappa * kv(order, lags)
+@cache
+def _table(kappa: float) -> tuple[Array, Array, Array]:
+    """The squared lags at the ends of the kernels' pieces, M there, and its slopes by those.
+
+    M is a mixture of Gaussians, the mean of exp(−lag²/4t) over a gamma distribution of t with
+    shape κ. The trapezoid rule in ln t is exact to rounding, and spares the import of scipy.
+    """
+    octaves = 2.0 ** np.arange(layout.LOWEST_OCTAVE, layout.HIGHEST_OCTAVE)
+    squares = np.outer(octaves, 1 + np.arange(layout.PIECES) / layout.PIECES).ravel()
+    scales = np.exp(_LOG_SCALES)
+    weights = scales**kappa * np.exp(-scales) * _LOG_SCALE_STEP / math.gamma(kappa)
+    gaussians = np.exp(np.maximum(np.outer(squares, -0.25 / scales), _LEAST_EXPONENT))
+    return squares, gaussians @ weights, gaussians @ (-0.25 / scales * weights)
 
 
 @cache
 def _faint_lag(kappa: float) -> float:
-    return brentq(lambda lag: _bessel_product(lag, kappa, kappa) - _FAINT, 0.01, 50)
+    squares, values, _ = _table(kappa)
+    return math.sqrt(squares[np.argmax(values < _FAINT)])
 
 
 @cache
 def _cubics(kappa: float) -> Array:
-    """Hermite's cubics of M by the squared lag, which are good to 1e-10."""
-    octaves = 2.0 ** np.arange(layout.LOWEST_OCTAVE, layout.HIGHEST_OCTAVE)
-    squares = np.outer(octaves, 1 + np.arange(layout.PIECES) / layout.PIECES).ravel()
-    lags = np.sqrt(squares)
-    values = _bessel_product(lags, kappa, kappa)
-    slopes = -_bessel_product(lags, kappa, kappa - 1) / (2 * lags)
+    """Hermite's cubics of M by the squared lag, which are good to 1e-9."""
+    squares, values, slopes = _table(kappa)
     first = slopes[:-1] * np.diff(squares)
     last = slopes[1:] * np.diff(squares)
     # Rounding drowns the rise of a piece near lag 0, where its slopes tell it well.

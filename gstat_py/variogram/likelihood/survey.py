@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gstat_py.arrays import Array
-from gstat_py.variogram.likelihood import Likelihood
-from gstat_py.variogram.vecchia import Conditioning
+from gstat_py.variogram.likelihood.deviance import Likelihood
+from gstat_py.variogram.likelihood.vecchia import Conditioning
 
 MOST_EXACT = 400  # observations; beyond these the approximation is quicker, and as good
 _MEAN_RADIUS = 6371.0088  # km
@@ -111,10 +111,11 @@ def _on_the_sphere(coordinates: Array) -> Array:
 
 def _size(points: Array, level: bool) -> float:
     """The diagonal of a square with such distances; a stray site or a second field leaves it."""
-    from scipy.spatial.distance import pdist
-
     some = points[:_SITES_FOR_SIZE]
-    distances = pdist(some[:, :2] if level and np.ptp(some[:, :2], axis=0).any() else some)
+    if level and np.ptp(some[:, :2], axis=0).any():
+        some = some[:, :2]
+    first, second = np.triu_indices(len(some), 1)
+    distances = np.sqrt(sum((axis[first] - axis[second]) ** 2 for axis in some.T))
     if not distances.any():
         return float(np.linalg.norm(np.ptp(points, axis=0))) or 1.0
     return _DIAGONAL_PER_QUARTILE * float(np.quantile(distances[distances > 0], 0.25))

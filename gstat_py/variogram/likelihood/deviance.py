@@ -6,12 +6,12 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import lapack
 
 from gstat_py.arrays import Array
 from gstat_py.kernels.likelihood import SUMS, Correlation, Terms, fill_matrix, matrix_sums
-from gstat_py.variogram.likelihood_parameters import Candidate
-from gstat_py.variogram.vecchia import VecchiaFactor
+from gstat_py.prediction.dense import invert_lower
+from gstat_py.variogram.likelihood.parameters import Candidate
+from gstat_py.variogram.likelihood.vecchia import VecchiaFactor
 
 
 class ExactFactor:
@@ -23,17 +23,17 @@ class ExactFactor:
         self._given = (correlation, points, errors)
         matrix = np.zeros((len(points), len(points)))
         fill_matrix(*self._given, matrix)
-        self._upper, fault = lapack.dpotrf(matrix.T, overwrite_a=True, clean=False)
-        if fault:
-            raise np.linalg.LinAlgError("the correlations are not positive definite")
-        self._solved = lapack.dpotrs(self._upper, columns)[0]
-        self.log_determinant = 2 * float(np.log(np.diag(self._upper)).sum())
-        self.products = columns.T @ self._solved
+        self._whitener = np.linalg.cholesky(matrix)
+        self.log_determinant = 2 * float(np.log(self._whitener.diagonal()).sum())
+        invert_lower(self._whitener)
+        self._whitened = self._whitener @ columns
+        self.products = self._whitened.T @ self._whitened
 
     def sums(self, form: Array) -> Array:
         """The kernels' sums for the gradient of ln|R| + trace(`form` Z′R⁻¹Z)."""
-        weights = np.ascontiguousarray(lapack.dpotri(self._upper)[0].T)
-        weights -= self._solved @ form @ self._solved.T
+        solved = self._whitener.T @ self._whitened
+        weights = self._whitener.T @ self._whitener
+        weights -= solved @ form @ solved.T
         sums = np.zeros(SUMS)
         matrix_sums(*self._given, weights, sums)
         return sums

@@ -7,15 +7,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import minimize
-from threadpoolctl import threadpool_limits
 
 from gstat_py.arrays import Array
 from gstat_py.data.transforms import BoxCox
+from gstat_py.machine import single_threaded_blas
 from gstat_py.models.model import Model, Term
 from gstat_py.running import Advance, Runner
-from gstat_py.variogram.likelihood_data import Sampled, Survey
-from gstat_py.variogram.likelihood_parameters import PARAMETERS, Candidate, printed
+from gstat_py.variogram.likelihood.descent import descend
+from gstat_py.variogram.likelihood.parameters import PARAMETERS, Candidate, printed
+from gstat_py.variogram.likelihood.survey import Sampled, Survey
 
 _STARTS = ({"range": -2.0, "nugget": -1.5}, {"range": -0.5, "nugget": -1.0})
 _LAYERED = 1.5  # the start of "vertical": most fields in 3-D change faster with depth
@@ -23,12 +23,14 @@ _SMOOTHER = (1.0, 1.5, 2.5)
 # What the deviance must gain for a further step; on less, small samples would follow chance
 _GAIN_OF_POWER = 2.0
 _GAIN_OF_KAPPA = 4.0
+_GAIN_OF_DIP = 6.0
+_SAME_MINIMUM = 0.05
 _FLAT_SHARE = 0.25  # of the data at one value, as with indicators or dry gauges
 _PARAMETER_ERROR = 4  # the sills grow by this many parts in n, as the parameters are estimates
 _ERROR_SHARE = 0.1  # of the nugget; it lets kriging take repeated sites, and hardly moves variances
 _STRONG_ANISOTROPY = math.log(2)  # beyond this ratio of ranges, other neighbours are the nearest
-_SETTLED = 1e-4  # a step that gains less deviance than this ends a descent
-_MOST_EVALUATIONS = 100  # in one descent; 10 to 30 are usual
+_CURVATURE = 0.05  # of the deviance for each observation; a first guess, for any parameter
+_ALL_NUGGET = 30.0  # a value of "nugget" that leaves no structure
 _PROGRESS_STEP = 0.025  # of what is left, for each evaluation; their number is not known
 
 
@@ -39,7 +41,17 @@ class Estimate:
     model: Model
     transform: BoxCox | None
     deviance: float
+    gain: float  # by which that is below the deviance of a pure nugget
     evaluations: int
+
+
+@dataclass(frozen=True)
+class _Fitted:
+    """The end of a descent."""
+
+    candidate: Candidate
+    objective: float  # the deviance plus the penalties
+    curvature: Array
 
 
 def estimate(survey: Survey, transforms: Sequence[BoxCox], runner: Runner) -> Estimate | None:
@@ -47,27 +59,31 @@ def estimate(survey: Survey, transforms: Sequence[BoxCox], runner: Runner) -> Es
 
     It is None if the trend leaves no residuals.
     """
-    # The limit comes after scipy is loaded, as that has a BLAS of its own.
-    with threadpool_limits(1, "blas"), runner.progress("fitting", 1) as advance:
+    with single_threaded_blas(), runner.progress("fitting", 1) as advance:
         sampled = survey.sampled(np.eye(3), runner.threads)
         if not sampled.residuals(sampled.values)[1]:
             return None
         search = _Search(sampled, transforms, advance)
         starts = [_start(survey).changed(**start) for start in _STARTS]
         search.choose_transform(starts[0])
-        deviance, best = min(map(search.descend, starts), key=lambda end: round(end[0], 1))
-        if sampled.likelihood.terms is not None and np.ptp(best.axes()[0]) > _STRONG_ANISOTROPY:
-            search.use(survey.sampled(best.stretch(), runner.threads))
-            deviance, best = search.descend(best)
-        if search.choose_transform(best):
-            deviance, best = search.descend(best)
+        # Both mostly end in one minimum, and rounding must not choose between them then.
+        first, second = map(search.descend, starts)
+        best = second if second.objective < first.objective - _SAME_MINIMUM else first
+        is_stretched = np.ptp(best.candidate.axes()[0]) > _STRONG_ANISOTROPY
+        if is_stretched and sampled.likelihood.terms is not None:
+            search.use(survey.sampled(best.candidate.stretch(), runner.threads))
+            best = search.descend(best.candidate, best.curvature)
+        if search.choose_transform(best.candidate):
+            best = search.descend(best.candidate, best.curvature)
+        if dips := _dips(survey):
+            dipping = search.descend(best.candidate.changed(**dips))
+            best = dipping if dipping.objective < best.objective - _GAIN_OF_DIP else best
         for kappa in _SMOOTHER if _may_be_smooth(survey) else ():
-            smoother_deviance, smoother = search.descend(replace(best, kappa=kappa))
-            if smoother_deviance > deviance - _GAIN_OF_KAPPA:
+            smoother = search.descend(replace(best.candidate, kappa=kappa), best.curvature)
+            if smoother.objective > best.objective - _GAIN_OF_KAPPA:
                 break
-            deviance = smoother_deviance
             best = smoother
-        return search.result(best, survey)
+        return search.result(best.candidate, survey)
 
 
 def _may_be_smooth(survey: Survey) -> bool:
@@ -90,6 +106,14 @@ def _start(survey: Survey) -> Candidate:
     elif survey.repeats_differ:
         values["same_site"] = 0.0
     return Candidate(0.5, values)
+
+
+def _dips(survey: Survey) -> dict[str, float]:
+    """The further parameters that tilt the layers, if the sites can tell them."""
+    if survey.observed.longlat or 2 not in survey.varying_axes:
+        return {}
+    names = {0: "dip_x", 1: "dip_y"}
+    return {name: 0.0 for axis, name in names.items() if axis in survey.varying_axes}
 
 
 class _Search:
@@ -129,37 +153,32 @@ class _Search:
         self._chosen = int(usable[deviances.argmin()])
         return self._chosen != before
 
-    def descend(self, start: Candidate) -> tuple[float, Candidate]:
-        """The local minimum of the penalised deviance, and where it is."""
+    def descend(self, start: Candidate, curvature: Array | None = None) -> _Fitted:
+        """To the nearest minimum of the penalised deviance."""
         names = list(start.values)
+        parameters = [PARAMETERS[name] for name in names]
         values = self._columns[:, self._chosen]
-        lowest = (math.inf, start)
-        # The first step of L-BFGS-B is the gradient itself, which grows with n.
-        scale = self._likelihood.freedom
+
+        def candidate_at(point: Array) -> Candidate:
+            return start.changed(**dict(zip(names, point.tolist(), strict=True)))
 
         def objective(point: Array) -> tuple[float, Array]:
-            nonlocal lowest
             self._advance(_PROGRESS_STEP * (1 - _PROGRESS_STEP) ** self._evaluations)
             self._evaluations += 1
-            candidate = start.changed(**dict(zip(names, point.tolist(), strict=True)))
+            candidate = candidate_at(point)
             try:
                 deviance, gradient = self._likelihood.with_gradient(candidate, values)
             except np.linalg.LinAlgError:
-                return min(lowest[0] / scale, 0) + 100, np.zeros(len(names))
+                return math.inf, np.zeros(len(names))
             penalty, penalty_gradient = candidate.penalty()
-            if deviance + penalty < lowest[0]:
-                lowest = (deviance + penalty, candidate)
-            return (deviance + penalty) / scale, (gradient + penalty_gradient) / scale
+            return deviance + penalty, gradient + penalty_gradient
 
-        minimize(
-            objective,
-            list(start.values.values()),
-            method="L-BFGS-B",
-            jac=True,
-            bounds=[(PARAMETERS[name].lowest, PARAMETERS[name].highest) for name in names],
-            options={"maxfun": _MOST_EVALUATIONS, "ftol": _SETTLED / scale, "gtol": 0.01 / scale},
-        )
-        return lowest
+        if curvature is None:
+            of_penalties = [2 / parameter.spread**2 for parameter in parameters]
+            curvature = np.diag(np.add(of_penalties, _CURVATURE * self._likelihood.freedom))
+        bounds = np.transpose([(parameter.lowest, parameter.highest) for parameter in parameters])
+        end = descend(objective, np.array(list(start.values.values())), bounds, curvature)
+        return _Fitted(candidate_at(end.point), end.value, end.curvature)
 
     def result(self, best: Candidate, survey: Survey) -> Estimate:
         """In the units of the coordinates, and of the transformed values."""
@@ -175,9 +194,12 @@ class _Search:
                 Term(printed(nugget * _ERROR_SHARE), "Err"),
             ]
         constant = likelihood.freedom * (1 + math.log(math.tau * variance))
+        flat = best.changed(nugget=_ALL_NUGGET)
+        flat_deviance = likelihood.deviances(flat, self._columns[:, self._chosen])[0][0]
         return Estimate(
             model=Model(tuple(terms)),
             transform=self._transforms[self._chosen] if self._transforms else None,
             deviance=float(deviances[0] + constant),
+            gain=float(flat_deviance - deviances[0]),
             evaluations=self._evaluations,
         )
