@@ -82,3 +82,11 @@ class Geometry:
         return (
             f"{self.rows} rows x {self.columns} columns of {self.dx:g} x {self.dy:g} from {corner}"
         )
+
+
+def round_step(least: float) -> float:
+    """The first of 1, 2 or 5 times a power of ten that is at least this."""
+    power = math.floor(math.log10(least))
+    return next(
+        step for k in (1, 2, 5, 10, 20) if (step := float(f"{k}e{power}")) >= least * (1 - 1e-12)
+    )

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from gstat_py.arrays import Array
+from gstat_py.data.geometry import round_step
 
 _GREYS = "acacac 8c8c8c 6c6c6c 4c4c4c 323232 191919 0a0a0a"
 ANCHORS = {
@@ -47,14 +46,6 @@ def class_numbers(values: Array, bounds: Array, upper_included: bool = False) ->
         bounds = bounds.astype(values.dtype)  # a cell of 0.1 is on the bound 0.1
     numbers = np.searchsorted(bounds[1:-1], values, "left" if upper_included else "right")
     return np.where((values >= bounds[0]) & (values <= bounds[-1]), numbers, -1)
-
-
-def round_step(least: float) -> float:
-    """The first of 1, 2 or 5 times a power of ten that is at least this."""
-    power = math.floor(math.log10(least))
-    return next(
-        step for k in (1, 2, 5, 10, 20) if (step := float(f"{k}e{power}")) >= least * (1 - 1e-12)
-    )
 
 
 def round_marks(low: float, high: float, most: float) -> Array:

@@ -6,9 +6,9 @@ import numpy as np
 from rich.text import Text
 
 from gstat_py.arrays import Array
+from gstat_py.data.geometry import round_step
 from gstat_py.models.model import Model
 from gstat_py.plots.gnuplot import Style, value_limits
-from gstat_py.plots.palettes import round_step
 from gstat_py.variogram.table import SampleVariogram
 
 POINT = "●"

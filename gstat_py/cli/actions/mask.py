@@ -11,7 +11,7 @@ import numpy as np
 from gstat_py.arrays import Array
 from gstat_py.cli import console
 from gstat_py.cli.actions.common import action, column, real, startup_settings
-from gstat_py.data.geometry import Geometry
+from gstat_py.data.geometry import Geometry, round_step
 from gstat_py.errors import ArgumentError, NotAllowedError, TooLargeError, quoted
 from gstat_py.formats.files import Files
 from gstat_py.formats.grids.catalogue import FORMATS, for_output, write_grid
@@ -20,7 +20,6 @@ from gstat_py.formats.grids.systems import parse_crs
 from gstat_py.interpreter.records import read_records
 from gstat_py.language.options import DataCommand
 from gstat_py.machine import require_memory
-from gstat_py.plots.palettes import round_step
 
 _CELLS_ACROSS = 300
 _MOST_CELLS = 2**31

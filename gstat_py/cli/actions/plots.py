@@ -10,6 +10,7 @@ import numpy as np
 
 from gstat_py.arrays import Array
 from gstat_py.cli.actions.common import action, column, real, reals, startup_settings
+from gstat_py.data.geometry import round_step
 from gstat_py.errors import GstatError, NotAllowedError, ReadError, quoted
 from gstat_py.formats.files import Files
 from gstat_py.formats.grids.catalogue import read_grid
@@ -134,7 +135,7 @@ def _class_bounds(grid: Grid, o: dict[str, Any]) -> Array:
             - 0.5
         )
     elif o["rounded"] and high > low:
-        step = palettes.round_step((high - low) / o["count"])
+        step = round_step((high - low) / o["count"])
         bounds = step * np.arange(np.floor(low / step), np.ceil(high / step) + 1)
     else:
         bounds = np.linspace(low, high, o["count"] + 1)
