@@ -11,7 +11,9 @@ from gstat_py.version import VERSION
 if TYPE_CHECKING:
     from gstat_py.analysis.quantities import Quantity as Quantity
     from gstat_py.analysis.results import Results as Results
+    from gstat_py.api.estimator import KrigingRegressor as KrigingRegressor
     from gstat_py.api.jobs import run as run, run_text as run_text
+    from gstat_py.api.notices import GstatWarning as GstatWarning
     from gstat_py.api.observations import (
         Observations as Observations,
         repeated_sites as repeated_sites,
@@ -26,21 +28,42 @@ if TYPE_CHECKING:
         tin as tin,
         trend as trend,
     )
-    from gstat_py.api.simulation import simulate as simulate
-    from gstat_py.api.variograms import (
-        fit as fit,
-        fit_lmc as fit_lmc,
-        fit_reml as fit_reml,
-        sample_variogram as sample_variogram,
-    )
-    from gstat_py.api.views import (
+    from gstat_py.api.reading import read as read
+    from gstat_py.api.results import (
         CrossValidation as CrossValidation,
         Prediction as Prediction,
         Simulation as Simulation,
     )
+    from gstat_py.api.simulation import simulate as simulate
+    from gstat_py.api.variograms import (
+        fit as fit,
+        fit_likelihood as fit_likelihood,
+        fit_lmc as fit_lmc,
+        fit_reml as fit_reml,
+        sample_variogram as sample_variogram,
+    )
     from gstat_py.data.geometry import Geometry as Geometry
     from gstat_py.data.variables import Neighbourhood as Neighbourhood
-    from gstat_py.errors import GstatError as GstatError
+    from gstat_py.errors import (
+        ArgumentError as ArgumentError,
+        CommandError as CommandError,
+        GstatError as GstatError,
+        InputOutputError as InputOutputError,
+        NoCommandFileError as NoCommandFileError,
+        NoFileNameError as NoFileNameError,
+        NotAllowedError as NotAllowedError,
+        NotIntegerError as NotIntegerError,
+        NotRealError as NotRealError,
+        NotSetError as NotSetError,
+        PipeReadError as PipeReadError,
+        PipeWriteError as PipeWriteError,
+        RangeError as RangeError,
+        ReadError as ReadError,
+        SecureModeError as SecureModeError,
+        SingularError as SingularError,
+        TooLargeError as TooLargeError,
+        WriteError as WriteError,
+    )
     from gstat_py.language.values import parse_model as parse_model
     from gstat_py.models.model import Anisotropy as Anisotropy, Model as Model, Term as Term
     from gstat_py.variogram.fit import Fit as Fit
@@ -52,10 +75,18 @@ _NAMES = {
     "api.plots": "plot",
     "api.prediction": "cross_validate idw krige predict spline tin trend",
     "api.simulation": "simulate",
-    "api.views": "CrossValidation Prediction Simulation",
+    "api.results": "CrossValidation Prediction Simulation",
     "analysis.quantities": "Quantity",
-    "api.variograms": "fit fit_lmc fit_reml sample_variogram",
-    "errors": "GstatError",
+    "api.variograms": "fit fit_likelihood fit_lmc fit_reml sample_variogram",
+    "api.estimator": "KrigingRegressor",
+    "api.notices": "GstatWarning",
+    "api.reading": "read",
+    "errors": (
+        "ArgumentError CommandError GstatError InputOutputError NoCommandFileError "
+        "NoFileNameError NotAllowedError NotIntegerError NotRealError NotSetError PipeReadError "
+        "PipeWriteError RangeError ReadError SecureModeError SingularError TooLargeError "
+        "WriteError"
+    ),
     "data.geometry": "Geometry",
     "analysis.results": "Results",
     "language.values": "parse_model",
@@ -67,7 +98,8 @@ _NAMES = {
 _HOMES = {name: module for module, names in _NAMES.items() for name in names.split()}
 
 __version__ = VERSION
-__all__ = sorted(_HOMES)
+# The estimator needs scikit-learn, and `import *` must work without that.
+__all__ = sorted(set(_HOMES) - {"KrigingRegressor"})
 
 
 def __getattr__(name: str) -> Any:

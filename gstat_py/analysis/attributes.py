@@ -25,8 +25,7 @@ def attributes_of(study: Study, quantity: Quantity) -> dict[str, str]:
         attributes["transform"] = variable.transform.label(variable.name)
     unit = "" if variable.records is None else variable.records.units.get("value", "")
     is_chance = quantity.kind == "exceedance" or isinstance(unscaled(variable.transform), Indicator)
-    if quantity.kind in IN_DATA_UNITS and not is_chance:
-        attributes["units"] = unit
-    elif is_plain and quantity.kind in ("prediction", "simulation"):
+    as_given = is_plain and quantity.kind in ("prediction", "simulation")
+    if as_given or (quantity.kind in IN_DATA_UNITS and not is_chance):
         attributes["units"] = unit
     return {key: text for key, text in attributes.items() if text}

@@ -4,24 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import fields
-from numbers import Integral
-from typing import Any, TypeAlias
+from numbers import Integral, Real
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gstat_py.analysis.options import Options
 from gstat_py.arrays import Array
-from gstat_py.data.variables import LARGEST_NUMBER
+from gstat_py.data.variables import LARGEST_NUMBER, Neighbourhood
 from gstat_py.errors import NotAllowedError, did_you_mean
 from gstat_py.language.options import Settings, options_of
-from gstat_py.language.values import parse_model
-from gstat_py.models.model import Model
-from gstat_py.running import Runner
+from gstat_py.running import MOST_THREADS, Runner
 from gstat_py.variogram.table import Direction, SampleOptions
 
-ModelLike: TypeAlias = Model | str
-ModelsLike: TypeAlias = ModelLike | Mapping[tuple[int, int], ModelLike]
+T = TypeVar("T")
 
 # The settings of a command file that concern the analysis, and not its files
 SETTING_NAMES = {"condition_limit", "block_nodes", "map_height", "ties", "split"} | {
@@ -33,7 +30,7 @@ def reals(given: ArrayLike, what: str, gaps: bool = False) -> Array:
     """A copy as finite reals; with `gaps`, some may be NaN."""
     try:
         numbers: Array = np.ma.filled(np.ma.array(given, dtype=float, copy=True), np.nan)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise NotAllowedError(f"{what}: give an array of numbers") from None
     sound = (abs(numbers) <= LARGEST_NUMBER) | (gaps & np.isnan(numbers))
     if not sound.all():
@@ -50,16 +47,25 @@ def columns(given: ArrayLike | None, rows: int, what: str) -> Array:
     return np.ascontiguousarray(numbers[:, None] if numbers.ndim == 1 else numbers)
 
 
-def points_of(given: ArrayLike, what: str, longlat: bool = False) -> tuple[Array, int]:
+def points_of(given: ArrayLike, what: str) -> tuple[Array, int]:
     """(n, 3) points, and the number of coordinates that were given."""
     numbers = reals(given, what)
     numbers = numbers[:, None] if numbers.ndim == 1 else numbers
     if numbers.ndim != 2 or not 1 <= numbers.shape[1] <= 3:
         raise NotAllowedError(f"{what}: give a row of 1 to 3 coordinates for each point")
     points = np.pad(numbers, ((0, 0), (0, 3 - numbers.shape[1])))
-    if longlat and (abs(points[:, 1]) > 90).any():
-        raise NotAllowedError(f"{what}: with longlat, the second column is a latitude in degrees")
     return np.ascontiguousarray(points), numbers.shape[1]
+
+
+def require_latitudes(points: Array, what: str) -> None:
+    """Refuse points that are not on the globe."""
+    if (abs(points[:, 1]) > 90).any():
+        raise NotAllowedError(f"{what}: with longlat, the second column is a latitude in degrees")
+
+
+def several_reals(given: Any, what: str) -> list[float]:
+    """None, one number or a list of them."""
+    return [] if given is None else reals(given, what).ravel().tolist()
 
 
 def checked_count(number: int, what: str, lowest: int, highest: int = 2**31 - 1) -> int:
@@ -69,9 +75,50 @@ def checked_count(number: int, what: str, lowest: int, highest: int = 2**31 - 1)
     return int(number)
 
 
+def one_real(given: Any, what: str) -> float | None:
+    """One finite number, or None."""
+    if given is None:
+        return None
+    number = reals(given, what)
+    if number.size != 1:
+        raise NotAllowedError(f"{what}: give one number")
+    return float(number.item())
+
+
+def flag(given: Any, what: str) -> bool:
+    """True or false, also as a number or None."""
+    if not (given is None or isinstance(given, Real | np.bool_)):
+        raise NotAllowedError(f"{what}: give True or False")
+    return bool(given)
+
+
+def checked_kind(given: Any, kind: type[T], what: str) -> T:
+    """The argument itself, if it is of this class."""
+    if not isinstance(given, kind):
+        raise NotAllowedError(f"{what}: give a {kind.__name__}, not {type(given).__name__}")
+    return given
+
+
+def neighbourhood_of(given: Any) -> Neighbourhood:
+    """A number stands for that many of the nearest, and None for all."""
+    if given is None:
+        return Neighbourhood()
+    if isinstance(given, Integral) and not isinstance(given, bool):
+        return Neighbourhood(maximum=checked_count(int(given), "neighbourhood", 1))
+    if not isinstance(given, Neighbourhood):
+        raise NotAllowedError(
+            f"neighbourhood: give a Neighbourhood, or a number of the nearest, not {given!r}"
+        )
+    return given
+
+
 def runner_with(threads: int | None, scheduler: str | None = None) -> Runner:
     """On all cores, unless `threads` is given."""
-    return Runner(scheduler=scheduler) if threads is None else Runner(threads, scheduler)
+    if scheduler is not None:
+        checked_kind(scheduler, str, "scheduler")
+    if threads is None:
+        return Runner(scheduler=scheduler)
+    return Runner(checked_count(threads, "threads", 1, MOST_THREADS), scheduler)
 
 
 def one_column(given: ArrayLike, rows: int, what: str) -> Array:
@@ -82,18 +129,12 @@ def one_column(given: ArrayLike, rows: int, what: str) -> Array:
     return table[:, 0].copy()
 
 
-def model_of(model: ModelLike) -> Model:
-    """The model itself, or the one that a text describes."""
-    if not isinstance(model, Model | str):
-        raise NotAllowedError("model: give a Model, or a text such as '0.1 Nug(0) + 1 Sph(900)'")
-    return parse_model(model) if isinstance(model, str) else model
-
-
 def _is_number(value: Any, kind: str) -> bool:
     if kind == "integer":
         return isinstance(value, Integral | np.bool_)
-    number = np.asarray(value)
-    return number.shape == () and number.dtype.kind in "biuf" and bool(np.isfinite(number))
+    if isinstance(value, np.ndarray) and value.shape == ():
+        value = value.item()
+    return isinstance(value, Real | np.bool_) and bool(np.isfinite(float(value)))
 
 
 def settings_of(given: Mapping[str, Any]) -> Settings:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 
 from gstat_py.analysis.results import Results
-from gstat_py.api.arguments import ModelLike, model_of
-from gstat_py.api.views import CrossValidation, Prediction, Simulation
+from gstat_py.api.models import ModelLike, model_of
+from gstat_py.api.results import CrossValidation, Prediction, Simulation
 from gstat_py.errors import NotAllowedError
 from gstat_py.formats.files import Files
 from gstat_py.plots.results import Picture

@@ -5,14 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from numpy.typing import ArrayLike
-
-from gstat_py.analysis.study import Study
-from gstat_py.api.arguments import ModelsLike
+from gstat_py.api.models import ModelsLike
 from gstat_py.api.observations import Observations
-from gstat_py.api.posing import ObservationsLike, study_of
+from gstat_py.api.posing import Call, ObservationsLike, call_of
+from gstat_py.api.results import CrossValidation, Prediction
 from gstat_py.api.targets import TargetsLike
-from gstat_py.api.views import CrossValidation, Prediction, View
+from gstat_py.api.views import View
 from gstat_py.data.variables import has_trend
 from gstat_py.errors import NotAllowedError, NotSetError
 
@@ -30,21 +28,43 @@ def predict(
     Parameters
     ----------
     data : Observations, or a list of them
-    model : Model, str, dict or None
-        A model or its text, or "auto". For a list of variables, models by pairs of positions: all
-        pairs for cokriging, or only (k, k) to take each variable by itself.
-    targets : array or Geometry
-        Rows of coordinates, or a grid.
+    model : Model, Fit, str, dict or None
+        A model, its text, "auto" or "reml". A `Fit` brings its transform along. For a list of
+        variables, models by pairs of positions: all pairs for cokriging, or only (k, k) to take
+        each variable by itself.
+    targets : array, data frame, GeoSeries, (x, y), Geometry, DataArray, Dataset or path
+        Points or a grid. An array has a row for each point. A data frame has the coordinates and
+        any covariates by the names that they have in the data. Of a raster, the cells that are not
+        missing are taken, and the data are projected to its coordinate system.
     method : str, optional
         As in `method:`, such as "med". By default it follows from the model and the trend.
     **options
-        `covariates` are those of all variables at the targets. On a grid, `mask` is false or NaN
-        in the cells to skip. `strata` has the category of each target; the lowest takes the first
-        variable. `block` has the sides of a block, or `area` the offsets of its points, with
-        `area_weights`. `edges` are lines that no neighbourhood crosses, and `merges` pairs of
-        (variable, base function) that share a coefficient. `threads` and `scheduler` say where
-        the work is done. Any other option is a setting by its full name, such as
-        `condition_limit=1e8`.
+        Those below, or any setting by its full name, such as `condition_limit=1e8` or
+        `ties="gstat"`.
+
+    Other Parameters
+    ----------------
+    covariates, factors : array, data frame, dict or rasters
+        Those of all variables at the targets, unless the targets hold them. Columns with names
+        are matched by name.
+    neighbourhood : Neighbourhood or int
+        It takes the place of that of the data.
+    mask : array, raster or polygons
+        On a grid, the cells are skipped where it is false or missing, or outside its polygons.
+    strata : array or raster
+        The category of each target; the lowest takes the first variable.
+    block : list of float
+        The sides of a block.
+    area, area_weights : array
+        The offsets of the points of a block of any shape, and their weights.
+    edges : path, GeoSeries, or list of arrays
+        Lines that no neighbourhood crosses.
+    merges : list
+        Pairs of (variable, base function) that share a coefficient.
+    threads : int
+        By default all cores are used.
+    scheduler : str
+        The address of a Dask cluster that does the work.
 
     Returns
     -------
@@ -55,15 +75,16 @@ def predict(
     >>> predict(Observations([0, 1, 9], [1, 2, 9]), None, [5], method="med").predictions.tolist()
     [2.0]
     """
-    return _prediction(study_of(data, model, targets, method=method, **options), data)
+    return _prediction(call_of(data, model, targets, method=method, **options))
 
 
-def _prediction(study: Study, data: ObservationsLike) -> Prediction:
+def _prediction(call: Call) -> Prediction:
+    study = call.study
     if study.method.task not in ("prediction", "lookup"):
         raise NotAllowedError("method: it predicts nothing; use `simulate` or `sample_variogram`")
     if study.method.task == "lookup" and not (study.locations and study.locations.covariates):
         raise NotSetError("covariates: this method gives their values")
-    return Prediction.of(View.of(study, data))
+    return Prediction.of(View.of(call))
 
 
 def krige(
@@ -71,7 +92,7 @@ def krige(
     model: ModelsLike,
     targets: TargetsLike,
     *,
-    covariates: ArrayLike | None = None,
+    covariates: Any = None,
     block: Sequence[float] | None = None,
     threads: int | None = None,
     scheduler: str | None = None,
@@ -106,7 +127,7 @@ def trend(
     model: ModelsLike | None,
     targets: TargetsLike,
     *,
-    covariates: ArrayLike | None = None,
+    covariates: Any = None,
     block: Sequence[float] | None = None,
     threads: int | None = None,
     **options: Any,
@@ -128,10 +149,10 @@ def trend(
     [9.0]
     """
     options.update(covariates=covariates, block=block, threads=threads)
-    study = study_of(data, model, targets, method="trend", **options)
-    if study.problem.known_trend:
+    call = call_of(data, model, targets, method="trend", **options)
+    if call.study.problem.known_trend:
         raise NotAllowedError("coefficients: they are what this estimates; leave them out")
-    return _prediction(study, data)
+    return _prediction(call)
 
 
 def idw(
@@ -163,10 +184,10 @@ def idw(
     [12.0]
     """
     options.update(power=power, block=block, threads=threads, scheduler=scheduler)
-    study = study_of(data, None, targets, method="id", **options)
-    if has_trend(study.problem.variables):
+    call = call_of(data, None, targets, method="id", **options)
+    if has_trend(call.study.problem.variables):
         raise NotAllowedError("data: inverse distance takes no trend; leave it out, or use `trend`")
-    return _prediction(study, data)
+    return _prediction(call)
 
 
 def tin(data: Observations, targets: TargetsLike, **options: Any) -> Prediction:
@@ -215,7 +236,7 @@ def cross_validate(
     model: ModelsLike | None,
     *,
     folds: int = 0,
-    seed: int = 0,
+    seed: int | None = None,
     power: float = 2.0,
     threads: int | None = None,
     method: str | None = None,
@@ -229,9 +250,10 @@ def cross_validate(
         As for `predict`. Without a model and a method, data with a trend get least squares, and
         others inverse distance.
     folds : int
-        This many random groups are left out in turn; 0 leaves out one location at a time.
-    seed : int
-        That of the groups; 0 takes a fresh one.
+        This many random groups are left out in turn; 0 leaves out one location at a time, or
+        each of the `folds` of the data.
+    seed : int, optional
+        That of the groups. None takes a fresh one; so does 0, with a warning.
     power : float
         That of inverse distance.
 
@@ -246,7 +268,7 @@ def cross_validate(
     ([4.0, 2.0, 3.0], 6.0)
     """
     options.update(folds=folds, seed=seed, power=power, threads=threads)
-    study = study_of(data, model, method=method, validating=True, **options)
-    if study.method.factory is None:
+    call = call_of(data, model, method=method, validating=True, **options)
+    if call.study.method.factory is None:
         raise NotAllowedError("method: it predicts nothing, so it cannot be cross validated")
-    return CrossValidation.of(View.of(study, data))
+    return CrossValidation.of(View.of(call))

@@ -2,95 +2,148 @@
 
 from __future__ import annotations
 
-from typing import TypeAlias
+import os
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gstat_py.api.arguments import checked_count, columns, one_column, points_of, reals
+from gstat_py.api.arguments import checked_count, points_of, reals
+from gstat_py.api.frames import (
+    crs_of,
+    has_geometry,
+    is_a,
+    is_path,
+    named_columns,
+    path_of,
+    points_in,
+    position_by_name,
+)
+from gstat_py.api.rasters import GridAxes, is_raster, raster_of
 from gstat_py.arrays import Array
-from gstat_py.data.covariates import CellCovariate, ColumnCovariate
 from gstat_py.data.geometry import Geometry
-from gstat_py.data.locations import Locations, variable_numbers
-from gstat_py.data.problem import Problem
+from gstat_py.data.records import AXIS_NAMES
 from gstat_py.errors import NotAllowedError
+from gstat_py.formats.files import Files
+from gstat_py.formats.grids.grid import Grid
 from gstat_py.machine import require_memory
 
-TargetsLike: TypeAlias = ArrayLike | Geometry
+TargetsLike: TypeAlias = ArrayLike | Geometry | str | os.PathLike[str]
 
 
-def locations_of(
-    targets: TargetsLike,
-    problem: Problem,
-    covariates: ArrayLike | None,
-    mask: ArrayLike | None,
-    strata: ArrayLike | None,
-    height: float | None,
-) -> Locations:
-    """All arguments about the targets, checked against each other and the data."""
-    if isinstance(targets, Geometry):
-        if len(problem.axes) < 2:
+@dataclass(frozen=True)
+class GivenTargets:
+    """The targets as the caller gave them. Results are laid out and labelled in the same way."""
+
+    points: Array | None = None  # (T, 3), in their own system
+    geometry: Geometry | None = None
+    crs: str | None = None
+    names: tuple[str, ...] = AXIS_NAMES  # of the coordinates
+    columns: dict[str, Any] = field(default_factory=dict)  # whatever else they have by name
+    shape: tuple[int, ...] | None = None  # of points that came as meshes
+    index: Any = None  # of a data frame
+    is_geographic_frame: bool = False  # they came as a GeoSeries or a GeoDataFrame
+    mask: Grid | None = None  # of a file or a DataArray; its missing cells are skipped
+    axes: GridAxes | None = None  # of a DataArray
+    file: str = ""  # of a raster
+
+    def as_given(self, values: Array) -> Array:
+        """A result of the core, with any axes in front, in the caller's layout."""
+        if self.axes is not None:
+            return self.axes.as_given(values)
+        return values if self.shape is None else values.reshape(*values.shape[:-1], *self.shape)
+
+    def as_computed(self, values: Array) -> Array:
+        """The reverse of `as_given`."""
+        if self.axes is not None:
+            return self.axes.north_up(values)
+        if self.shape is None:
+            return values
+        return values.reshape(*values.shape[: -len(self.shape)], -1)
+
+
+def targets_of(targets: Any, names: tuple[str, ...], files: Files) -> GivenTargets:
+    """For data whose coordinates have these names; a name is empty if it is not known."""
+    if isinstance(targets, Geometry) or is_raster(targets) or is_a(targets, "xarray", "Dataset"):
+        if len(names) < 2:
             raise NotAllowedError("targets: give each 1 coordinate, like the data")
-        return _cells(targets, covariates, mask, strata, height if 2 in problem.axes else None)
-    if mask is not None:
-        raise NotAllowedError("mask: it belongs to a Geometry; leave out the points instead")
-    points, dimensions = points_of(targets, "targets", problem.longlat)
-    if dimensions != len(problem.axes):
-        raise NotAllowedError(f"targets: give each {len(problem.axes)} coordinates, like the data")
-    table = columns(covariates, len(points), "covariates")
-    numbers = None
-    if strata is not None:
-        numbers = variable_numbers(one_column(strata, len(points), "strata"))
-    return Locations(
-        points=points,
-        covariates=tuple(ColumnCovariate(f"covariate {k}", c) for k, c in enumerate(table.T)),
-        strata=numbers,
+        return _grid(targets, files)
+    labels = tuple(name or axis for name, axis in zip(names, AXIS_NAMES, strict=False))
+    given = GivenTargets(names=labels, columns=named_columns(targets))
+    if is_a(targets, "pandas", "DataFrame", "Series"):
+        given = replace(given, index=targets.index)
+    if has_geometry(targets):
+        given = replace(given, crs=crs_of(targets.crs), is_geographic_frame=True)
+        rows = points_in(targets, "targets")
+        if len(names) == 3:
+            height = position_by_name(labels[2], list(given.columns))
+            rows = points_in(targets, "targets", 3)
+            if height is not None:
+                rows[:, 2] = reals(list(given.columns.values())[height], "targets")
+        return replace(given, points=_points(rows, len(names)))
+    if given.columns:
+        return _of_columns(targets, names, given)
+    rows = reals(targets, "targets")
+    by_axis = isinstance(targets, tuple | list) and len(targets) == len(names) > 1
+    if by_axis and rows.ndim > 1 and rows.shape[1:] != (len(names),):
+        given = replace(given, shape=rows.shape[1:] if rows.ndim > 2 else None)
+        rows = rows.reshape(len(names), -1).T
+    return replace(given, points=_points(rows, len(names)))
+
+
+def _points(rows: ArrayLike, dimensions: int) -> Array:
+    points, count = points_of(rows, "targets")
+    if count != dimensions:
+        raise NotAllowedError(f"targets: give each {dimensions} coordinates, like the data")
+    return points
+
+
+def _of_columns(targets: Any, names: tuple[str, ...], given: GivenTargets) -> GivenTargets:
+    """By the data's names; else in order, if there are no other columns; else by x and y."""
+    headings = list(given.columns)
+    by_name = [position_by_name(name, headings) for name in names]
+    in_order = list(range(len(names)))
+    by_axis = [position_by_name(axis, headings) for axis in AXIS_NAMES[: len(names)]]
+    choices: list[Any] = [by_name, by_axis]
+    if len(headings) == len(names) and all(k in (None, own) for own, k in enumerate(by_name)):
+        choices.insert(1, in_order)
+    for positions in choices:
+        if None not in positions:
+            chosen = tuple(headings[k] for k in positions)
+            rows = reals([given.columns[name] for name in chosen], "targets").T
+            return replace(given, points=_points(rows, len(names)), names=chosen)
+    raise NotAllowedError(
+        f"targets: they need the columns {', '.join(given.names)}, and have {', '.join(headings)}"
     )
 
 
-def _cells(
-    geometry: Geometry,
-    covariates: ArrayLike | None,
-    mask: ArrayLike | None,
-    strata: ArrayLike | None,
-    height: float | None,
-) -> Locations:
+def _grid(targets: Any, files: Files) -> GivenTargets:
+    if isinstance(targets, Geometry):
+        _require_cells(targets)
+        return GivenTargets(geometry=targets)
+    columns = {}
+    if is_a(targets, "xarray", "Dataset"):
+        columns = {name: one for name, one in named_columns(targets).items() if is_raster(one)}
+        if not columns:
+            raise NotAllowedError("targets: the dataset holds no map with the coordinates x and y")
+        targets = next(iter(columns.values()))
+    raster, axes = raster_of(targets, "targets", files)
+    _require_cells(raster.geometry)
+    return GivenTargets(
+        geometry=raster.geometry,
+        crs=raster.crs,
+        names=AXIS_NAMES if axes is None else (axes.names[1], axes.names[0], "z"),
+        columns=columns,
+        mask=raster.read(),
+        axes=axes,
+        file=path_of(targets, "targets") if is_path(targets) else "",
+    )
+
+
+def _require_cells(geometry: Geometry) -> None:
     size = checked_count(geometry.rows, "rows", 1) * checked_count(geometry.columns, "columns", 1)
     sides = reals([geometry.dx, geometry.dy, geometry.left, geometry.top], "the geometry")[:2]
-    if not (sides > 0).all():
+    if not np.all(sides > 0):
         raise NotAllowedError("the geometry: dx and dy must be above 0")
     require_memory(40 * size, f"a grid of {size} cells", "use larger cells")
-    wanted = np.ones(size, bool)
-    if mask is not None:
-        cells = _one_map(mask, geometry, "mask")
-        wanted &= cells == 1 if np.asarray(mask).dtype == bool else ~np.isnan(cells)
-    categories = None
-    if strata is not None:
-        categories = _one_map(strata, geometry, "strata")
-        wanted &= ~np.isnan(categories)
-    maps = [] if covariates is None else _maps(covariates, geometry, "covariates")
-    return Locations(
-        geometry=geometry,
-        cells=np.flatnonzero(wanted),
-        height=height,
-        covariates=tuple(CellCovariate(f"covariate {k}", geometry, m) for k, m in enumerate(maps)),
-        strata=None if categories is None else variable_numbers(categories[wanted]),
-    )
-
-
-def _maps(given: ArrayLike, geometry: Geometry, what: str) -> list[Array]:
-    """Flat maps, from (rows, columns, ...) or from a row for each cell. NaN is missing."""
-    numbers = reals(given, what, gaps=True)
-    shape = (geometry.rows, geometry.columns)
-    if numbers.shape[:2] != shape and (numbers.ndim > 2 or numbers.shape[:1] != (geometry.size,)):
-        raise NotAllowedError(
-            f"{what}: give the shape {shape} or {geometry.size} rows, not the shape {numbers.shape}"
-        )
-    return [np.ascontiguousarray(cells) for cells in numbers.reshape(geometry.size, -1).T]
-
-
-def _one_map(given: ArrayLike, geometry: Geometry, what: str) -> Array:
-    maps = _maps(given, geometry, what)
-    if len(maps) != 1:
-        raise NotAllowedError(f"{what}: give one number for each cell")
-    return maps[0]

@@ -9,10 +9,15 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from gstat_py.analysis import fitting, modelling, variography
+from gstat_py.analysis.checks import checked
 from gstat_py.analysis.options import Options
-from gstat_py.api.arguments import ModelLike, checked_count, model_of
+from gstat_py.analysis.study import Study
+from gstat_py.api.arguments import checked_count, checked_kind, flag
+from gstat_py.api.models import ModelLike, model_of, system_of
+from gstat_py.api.notices import announce
 from gstat_py.api.observations import Observations
 from gstat_py.api.posing import study_of
+from gstat_py.data.transforms import AutomaticBoxCox, unscaled
 from gstat_py.errors import NotAllowedError
 from gstat_py.messages import Message
 from gstat_py.models.model import Model
@@ -61,14 +66,31 @@ def sample_variogram(
     >>> sample.counts.tolist(), sample.values.tolist()
     ([3, 2], [3.5, 2.5])
     """
-    options.update(cutoff=cutoff, width=width, bounds=bounds, cressie=bool(cressie))
+    options.update(cutoff=cutoff, width=width, bounds=bounds, cressie=flag(cressie, "cressie"))
     variables = [data] if other is None else [data, other]
-    method = "covariogram" if covariogram else "semivariogram"
+    method = "covariogram" if flag(covariogram, "covariogram") else "semivariogram"
     study = study_of(variables, method=method, threads=threads, **options)
     if direction is not None:
-        sample_options = replace(study.options.sample, direction=direction)
+        sector = checked_kind(direction, Direction, "direction")
+        sample_options = replace(study.options.sample, direction=sector)
         study = replace(study, options=replace(study.options, sample=sample_options))
+    study = _ready(study)
+    announce(study.messages)
     return variography.sample_of(study, (0, len(variables) - 1))
+
+
+def _ready(study: Study) -> Study:
+    """Checked, and with the powers that were left to the likelihood. It gets no models by that."""
+    undecided = {
+        (k, k): "reml"
+        for k, variable in enumerate(study.problem.variables)
+        if isinstance(unscaled(variable.transform), AutomaticBoxCox)
+    }
+    if not undecided:
+        return checked(study)
+    settled = modelling.with_models(checked(replace(study, automatic=undecided)))
+    problem = replace(settled.problem, models=study.problem.models)
+    return replace(settled, problem=problem, automatic=study.automatic)
 
 
 def fit(
@@ -83,7 +105,7 @@ def fit(
     Parameters
     ----------
     variogram : SampleVariogram
-    model : Model or str, optional
+    model : Model, Fit or str, optional
         The start. Without it, the model is the one that `auto` finds for the same data.
     weights : {"pairs/distance", "pairs", "pairs/model", "none"}
         N/h², N, N/γ², or equal.
@@ -102,18 +124,63 @@ def fit(
     0.5 Pow(@ 2)
     """
     codes = {name: code for code, name in fitting.WEIGHTS.items()}
-    if weights not in codes:
+    checked_kind(variogram, SampleVariogram, "variogram")
+    origin = variogram.origin
+    study = origin.study if isinstance(origin, variography.SampleOrigin) else None
+    if not (isinstance(weights, str) and weights in codes):
         raise NotAllowedError(f"weights: give one of {', '.join(codes)}")
     if model is not None:
         options = Options(fit=codes[weights], iterations=checked_count(iterations, "iterations", 0))
-        return _spelt(fitting.fit_to_sample(variogram, model_of(model), options))
+        return _finished(fitting.fit_to_sample(variogram, model_of(model), options), study)
     if variogram.kind != "semivariogram" or weights != "pairs/distance":
         raise NotAllowedError("model: it is found only for a semivariogram with default weights")
-    return _spelt(modelling.automatic_fit(variogram))
+    return _finished(modelling.automatic_fit(variogram), study)
 
 
-def _spelt(result: Fit) -> Fit:
-    return replace(result, warning=Message(result.warning).spelt())
+def _finished(result: Fit, study: Study | None) -> Fit:
+    """With its warning raised, and with what it holds for, if its data are known."""
+    announce(filter(None, [result.warning]))
+    result = replace(result, warning=Message(result.warning).spelt())
+    if study is None:
+        return result
+    variable = study.problem.variables[0]
+    transform = unscaled(variable.transform) if result.transform is None else result.transform
+    return replace(result, transform=transform, crs=system_of(variable))
+
+
+def fit_likelihood(data: Observations, *, threads: int | None = None) -> Fit:
+    """Estimate range, nugget, smoothness and anisotropy from the data themselves, as `reml` does.
+
+    With `transform="auto"` in the data, the Box-Cox transform is chosen too.
+
+    Parameters
+    ----------
+    data : Observations
+    threads : int, optional
+        By default all cores are used.
+
+    Returns
+    -------
+    Fit
+        It has the `model`, the `transform` that the model belongs to, and the `log_likelihood`.
+        Give the fit itself as a model, so that its transform is used.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> x = np.arange(60.0)
+    >>> data = Observations(x, np.exp(np.sin(x / 4)), transform="auto")
+    >>> fit_likelihood(data).model.terms[-1].shape
+    'Mat'
+    """
+    from gstat_py.analysis import likelihood
+
+    one = checked_kind(data, Observations, "data")
+    study = checked(study_of([one], "reml", method="semivariogram", threads=threads))
+    announce(study.messages)
+    result = likelihood.fit_likelihood(study.posed, study.runner)
+    spelt = tuple(Message(text).spelt() for text in result.warnings)
+    return _finished(replace(result, warnings=spelt), study)
 
 
 def fit_reml(data: Observations, model: ModelLike, *, iterations: int = 50) -> Fit:
@@ -122,7 +189,7 @@ def fit_reml(data: Observations, model: ModelLike, *, iterations: int = 50) -> F
     Parameters
     ----------
     data : Observations
-    model : Model or str
+    model : Model, Fit or str
     iterations : int
         The most that are tried.
 
@@ -135,8 +202,9 @@ def fit_reml(data: Observations, model: ModelLike, *, iterations: int = 50) -> F
     >>> print(fit_reml(Observations([0, 1, 2], [2, 4, 6]), "1 Nug(0)").model)  # the variance
     4 Nug(0)
     """
-    study = study_of([data], model_of(model), method="semivariogram", iterations=iterations)
-    return _spelt(fitting.fit_to_data(study, (0, 0)))
+    study = _ready(study_of([data], model_of(model), method="semivariogram", iterations=iterations))
+    announce(message for message in study.messages if message.about != "model")  # it is a start
+    return _finished(fitting.fit_to_data(study, (0, 0)), study)
 
 
 def fit_lmc(
@@ -172,4 +240,6 @@ def fit_lmc(
         data, "auto", method="semivariogram", cutoff=cutoff, width=width, threads=threads
     )
     terms = None if structure is None else model_of(structure)
-    return dict(sorted(modelling.with_models(study, terms).problem.models.items()))
+    study = modelling.with_models(checked(study), terms)
+    announce(study.messages)
+    return dict(sorted(study.problem.models.items()))

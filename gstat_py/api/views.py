@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from gstat_py.analysis.quantities import error_covariance
+from gstat_py.analysis.derived import result_of
+from gstat_py.analysis.quantities import Quantity, QuantityKind
 from gstat_py.analysis.results import Results
 from gstat_py.analysis.run import carry_out
 from gstat_py.analysis.study import Study
+from gstat_py.api.arguments import several_reals
+from gstat_py.api.notices import announce
+from gstat_py.api.posing import Call
+from gstat_py.api.targets import GivenTargets
 from gstat_py.arrays import Array
 from gstat_py.data.geometry import Geometry
 from gstat_py.data.problem import Problem
 from gstat_py.data.variables import Targets
-from gstat_py.prediction.validation import Validation
+from gstat_py.errors import NotAllowedError
 
 
 @dataclass(frozen=True)
@@ -24,13 +30,14 @@ class View:
 
     results: Results
     several: bool  # the data came as a list, so arrays have an axis for the variables
+    given: GivenTargets = field(default_factory=GivenTargets)
 
     @classmethod
-    def of(cls, study: Study, data: object) -> View:
-        """Carry out the study of these data."""
-        results = carry_out(study)
-        results.warnings = [message.spelt() for message in results.messages]
-        return cls(results, several=isinstance(data, Sequence) and not study.plan.stratified)
+    def of(cls, call: Call) -> View:
+        """Carry out the study of a call."""
+        results = carry_out(call.study)
+        results.warnings = announce(results.messages)
+        return cls(results, call.several, call.targets)
 
     @property
     def study(self) -> Study:
@@ -56,8 +63,13 @@ class View:
 
     def side_by_side(self, arrays: Iterable[Array]) -> Array:
         """The results of all variables along a last axis, or that of the only one."""
-        each = list(arrays)
+        each = [self.given.as_given(values) for values in arrays]
         return np.stack(each, axis=-1) if self.several or len(each) > 1 else each[0]
+
+    def of_each(self, kind: QuantityKind, parameter: float | range | None = None) -> Array:
+        """One quantity of all variables, side by side."""
+        quantities = [Quantity(kind, (name,), parameter) for name in self.study.result_names]
+        return self.side_by_side(result_of(self.results, quantity) for quantity in quantities)
 
     def shaped(self, values: Array) -> Array:
         """(targets, variables, ...) values, in the shape of the results."""
@@ -66,86 +78,20 @@ class View:
         return values.reshape(*self.study.locations.shape, *values.shape[1:])
 
 
-@dataclass(frozen=True)
-class Prediction:
-    """Arrays of (targets,) or (rows, columns), with NaN where there is no result.
-
-    For a list of m variables they have a last axis of m, and `covariances` has two.
-    """
-
-    predictions: Array
-    variances: Array
-    covariances: Array
-    warnings: list[str]
-    setting: View = field(repr=False)
-
-    @classmethod
-    def of(cls, view: View) -> Prediction:
-        """The predictions among the results."""
-        results = view.results
-        predictions = view.side_by_side(results.predictions.values())
-        missing = np.full_like(next(iter(results.predictions.values())), np.nan)
-        names = list(results.predictions)
-        table = results.table()
-
-        def between(a: int, b: int) -> Array:
-            return table.get(error_covariance(names[min(a, b)], names[max(a, b)]), missing)
-
-        numbers = range(len(names))
-        variances = covariances = view.side_by_side(between(a, a) for a in numbers)
-        if view.several:
-            rows = [view.side_by_side(between(a, b) for b in numbers) for a in numbers]
-            covariances = np.stack(rows, axis=-1)
-        return cls(predictions, variances, covariances, results.warnings, view)
-
-    @property
-    def results(self) -> Results:
-        """The same by name, with the models that were used."""
-        return self.setting.results
+def levels_of(given: Any, what: str = "quantiles") -> list[float]:
+    """Those of quantiles."""
+    levels = several_reals(given, what)
+    for level in levels:
+        if not 0 < level < 1:
+            raise NotAllowedError(f"{what}: {level:g} is not between 0 and 1; write 90% as 0.9")
+    return levels
 
 
-@dataclass(frozen=True)
-class Simulation:
-    """`realisations[r]` has the shape of a prediction, and `seed` repeats them all."""
-
-    realisations: Array
-    seed: int
-    warnings: list[str]
-    setting: View = field(repr=False)
-
-    @classmethod
-    def of(cls, view: View) -> Simulation:
-        """The realisations among the results."""
-        results = view.results
-        realisations = view.side_by_side(results.realisations.values())
-        return cls(realisations, results.seed, results.warnings, view)
-
-    @property
-    def results(self) -> Results:
-        """The same by name, with the models that were used."""
-        return self.setting.results
-
-
-@dataclass(frozen=True)
-class CrossValidation(Validation):
-    """The `observed` and `predicted` values, with `errors`, `z_scores`, `rmse` and the like."""
-
-    seed: int  # repeats the folds
-    warnings: list[str]
-    problem: Problem = field(repr=False)
-    results: Results = field(default_factory=Results, repr=False)
-
-    @classmethod
-    def of(cls, view: View) -> CrossValidation:
-        """The validation among the results."""
-        results = view.results
-        assert results.validation is not None
-        return cls(
-            observed=results.validation.observed,
-            predicted=results.validation.predicted,
-            variance=results.validation.variance,
-            seed=results.seed,
-            warnings=results.warnings,
-            problem=view.problem,
-            results=results,
-        )
+def summary_quantities(names: list[str], quantiles: Any, exceedances: Any) -> list[Quantity]:
+    """Those that two arguments ask for, of each variable."""
+    quantities = []
+    for name in names:
+        quantities += [Quantity("quantile", (name,), level) for level in levels_of(quantiles)]
+        limits = several_reals(exceedances, "exceedances")
+        quantities += [Quantity("exceedance", (name,), limit) for limit in limits]
+    return quantities
