@@ -8,6 +8,7 @@ SCALE multiplies the number of cells, and of points where the job is a variogram
 """
 
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,11 @@ SPH, EXP = MODEL.format("Sph(1500)"), MODEL.format("Exp(500)")
 R_SPH, R_EXP = R_MODEL.format("Sph", 1500), R_MODEL.format("Exp", 500)
 READ = "data({}): '{{data}}', x=1, y=2, v={}{};\n"
 MAPS = "mask: '{mask}';\npredictions(a): '{name}_pr';\nvariances(a): '{name}_vr';\n"
+SIMULATE = (
+    READ.format("a", 3, ", max=24, sk_mean=0")
+    + f"variogram(a): {EXP};\n"
+    + "mask: '{mask}';\npredictions(a): '{name}_pr';\nmethod: gs;\nset seed=1;\n"
+)
 KRIGE = "r <- krige(a~1, ~x+y, d, g, {}, debug.level=0)"
 R_CHECK = 'cat(sprintf("%.7g\\n", mean(r[[3]]^2)))'
 
@@ -66,11 +72,20 @@ JOBS = {
     "simulation": (
         2000,
         600,
-        READ.format("a", 3, ", max=24, sk_mean=0")
-        + f"variogram(a): {EXP};\n"
-        + "mask: '{mask}';\npredictions(a): '{name}_pr';\n"
-        + "method: gs;\nset nsim=10;\nset seed=1;\n",
+        SIMULATE + "set nsim=10;\n",
         KRIGE.format(R_EXP + ", nmax=24, beta=0, nsim=10"),
+    ),
+    "wide": (
+        5000,
+        2000,
+        READ.format("a", 3, "") + "mask: '{mask}';\npredictions(a): '{name}_pr';\n",
+        "r <- idw(a~1, ~x+y, d, g, debug.level=0)",
+    ),
+    "ensemble": (
+        2000,
+        600,
+        SIMULATE + "set nsim=100;\n",
+        KRIGE.format(R_EXP + ", nmax=24, beta=0, nsim=100"),
     ),
     "variogram": (
         60_000,
@@ -108,9 +123,10 @@ def write_mask(stem: Path, side: int) -> None:
     np.ones((side, side), "<f4").tofile(stem.with_suffix(".flt"))
 
 
-def main(folder: Path, scale: float) -> None:
+def main(folder: Path, scale: float, names: Iterable[str] = JOBS) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    for name, (points, side, commands, r_code) in JOBS.items():
+    for name in names:
+        points, side, commands, r_code = JOBS[name]
         side = round(side * scale**0.5)
         points = round(points * scale**0.5) if name == "variogram" else points
         data, mask = f"points{points}.txt", f"mask{side}"
