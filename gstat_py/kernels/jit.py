@@ -41,6 +41,12 @@ def _dispatcher(function: Any, **options: Any) -> Any:
     return numba.njit(**_OPTIONS, **options)(FunctionType(function.__code__, names))
 
 
+def _part_dispatcher(function: Any, **options: Any) -> Any:
+    from gstat_py.kernels.pipeline import PartCompiler
+
+    return _dispatcher(function, no_cpython_wrapper=True, pipeline_class=PartCompiler, **options)
+
+
 def intrinsic(name: str) -> Any:
     """An operation of the module `intrinsics`."""
     return _Deferred(lambda: getattr(import_module(f"{__package__}.intrinsics"), name))
@@ -48,12 +54,12 @@ def intrinsic(name: str) -> Any:
 
 def part(function: Callable[..., Any]) -> Any:
     """A function that only kernels call."""
-    return _Deferred(lambda: _dispatcher(function, no_cpython_wrapper=True))
+    return _Deferred(lambda: _part_dispatcher(function))
 
 
 def inlined(function: Callable[..., Any]) -> Any:
     """A small function that is compiled into each kernel that calls it."""
-    return _Deferred(lambda: _dispatcher(function, no_cpython_wrapper=True, forceinline=True))
+    return _Deferred(lambda: _part_dispatcher(function, forceinline=True))
 
 
 class Kernel:
