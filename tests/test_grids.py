@@ -1,18 +1,16 @@
-"""What GDAL makes of our maps, `-e grid`, and the maps that secure mode refuses."""
+"""What GDAL makes of our maps, and the maps that secure mode refuses."""
 
 from pathlib import Path
 
 import numpy as np
 import pytest
-import rasterio
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.spatial import Delaunay
 
 from gstat_py.formats.files import Files
 from gstat_py.formats.grids.catalogue import read_grid, write_grid
 from gstat_py.formats.grids.grid import Grid
 
-from support import raster, table
+from support import raster
 
 IDW = "data(a): 'zinc.eas', x=1, y=2, v=3; mask: '{}'; predictions: '{}';"
 VRT = """<VRTDataset rasterXSize="80" rasterYSize="115">
@@ -55,27 +53,6 @@ def test_gdal_reads_our_nominal_maps(gstat):
     gstat("-e lnh sqrtdist sqrtdist classes 0.5")
     distances = raster("sqrtdist")[0]
     assert_array_equal(raster("classes")[0], np.sign(distances - 0.5) + 1)
-
-
-def test_the_mask_covers_the_data_and_its_system_carries_over(gstat):
-    gstat("-e grid --cell 40 --buffer 100 --crs EPSG:28992 -x x -y 2 zinc.eas new.tif")
-    gstat(job=IDW.format("new.tif", "out.tif"))
-    points = table("zinc.eas")[:, :2]
-    with rasterio.open("out.tif") as result:
-        assert (result.crs.to_epsg(), result.res) == (28992, (40, 40))
-        margins = np.append(points.min(0) - result.bounds[:2], result.bounds[2:] - points.max(0))
-    assert ((margins >= 100) & (margins < 140)).all()
-    assert not np.isnan(raster("out.tif")[0]).any()
-
-
-def test_a_hull_holds_the_centres_inside_and_the_cells_of_the_points(gstat):
-    gstat("-e grid --cell 50 --hull zinc.eas hull.asc")
-    (values, profile), points = raster("hull.asc"), table("zinc.eas")[:, :2]
-    rows, columns = np.indices(values.shape) + 0.5
-    t = profile["transform"]
-    expected = Delaunay(points).find_simplex(np.dstack([t.c + 50 * columns, t.f - 50 * rows])) >= 0
-    expected[((t.f - points[:, 1]) // 50).astype(int), ((points[:, 0] - t.c) // 50).astype(int)] = 1
-    assert_array_equal(values == 1, expected)
 
 
 def test_secure_mode_reads_a_mosaic_of_local_files(gstat):

@@ -63,8 +63,10 @@ def main(arguments: Sequence[str]) -> int:
             raise
         problem = unexpected(error)
     from gstat_py.language.spelling import command_spelling
+    from gstat_py.messages import python_spelling
 
-    problem.spelling = command_spelling
+    if problem.spelling is python_spelling:  # an action may have chosen its own
+        problem.spelling = command_spelling
     console.tell(f"{console.PROGRAM}: {problem}")
     return problem.exit_code
 

@@ -248,11 +248,13 @@ def split_layer(name: str) -> tuple[str, str | None]:
     return (file, layer) if mark and file else (name, None)
 
 
-def read_layer(name: str, files: Files, shapes: tuple[Shape, ...]) -> Layer | None:
+def read_layer(
+    name: str, files: Files, shapes: tuple[Shape, ...], chosen: str | None = None
+) -> Layer | None:
     """The layer that a name stands for, if that is a GIS file. `shapes` help to choose one."""
     file, layer = split_layer(name)
     for path in () if is_special(name) else files.candidates(file):
         if path.exists():
             features = find_features(path, files)
-            return None if features is None else features.layer(layer, shapes)
+            return None if features is None else features.layer(chosen or layer, shapes)
     return None

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from gstat_py.arrays import Array
@@ -12,6 +14,7 @@ from gstat_py.errors import NotAllowedError, quoted
 from gstat_py.formats.features import Layer, read_layer
 from gstat_py.formats.files import Files
 from gstat_py.formats.grids.catalogue import open_raster
+from gstat_py.formats.grids.grid import Window
 from gstat_py.formats.rasters import RasterCovariate
 
 _NAMING_ATTRIBUTES = ("zone", "name", "label", "id")
@@ -74,20 +77,34 @@ def _names(layer: Layer) -> Array:
 
 
 def cells_within(polygons: Array, geometry: Geometry) -> Array:
-    """The cells whose centres lie in any of these polygons, ascending.
+    """The cells whose centres lie in any of these polygons, ascending."""
+    cells = [np.zeros(0, np.intp)]
+    for window, inside in _windows(polygons, geometry):
+        row, column = np.nonzero(inside)
+        cells.append((window.rows.start + row) * geometry.columns + window.columns.start + column)
+    return np.unique(np.concatenate(cells))
+
+
+def is_within(polygons: Array, geometry: Geometry) -> Array:
+    """(rows, columns): whether the centre of each cell lies in any of these polygons."""
+    within = np.zeros((geometry.rows, geometry.columns), bool)
+    for window, inside in _windows(polygons, geometry):
+        within[window.rows, window.columns] |= inside
+    return within
+
+
+def _windows(polygons: Array, geometry: Geometry) -> Iterator[tuple[Window, Array]]:
+    """For each polygon, the cells around it, and whether it holds their centres.
 
     A centre on a border goes east and south, so that it belongs to one of two neighbours.
     """
     import shapely
 
-    found = [np.zeros(0, np.intp)]
     x = geometry.left + (np.arange(geometry.columns) + 0.5 + _NUDGE) * geometry.dx
     y = geometry.top - (np.arange(geometry.rows) + 0.5 + _NUDGE / 3) * geometry.dy
     for polygon in shapely.get_parts(polygons):
         left, bottom, right, top = polygon.bounds
-        columns = np.flatnonzero((x >= left) & (x <= right))
-        rows = np.flatnonzero((y >= bottom) & (y <= top))
+        rows = slice(*np.searchsorted(-y, [-top, -bottom]))
+        columns = slice(*np.searchsorted(x, [left, right]))
         shapely.prepare(polygon)
-        row, column = np.nonzero(shapely.contains_xy(polygon, x[columns], y[rows, None]))
-        found.append(rows[row] * geometry.columns + columns[column])
-    return np.unique(np.concatenate(found))
+        yield Window(rows, columns), shapely.contains_xy(polygon, x[columns], y[rows, None])

@@ -6,18 +6,22 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
+from gstat_py.analysis.attributes import attributes_of
 from gstat_py.analysis.quantities import IN_DATA_UNITS, Quantity, error_covariance
 from gstat_py.analysis.results import Results
 from gstat_py.analysis.run import Writers
+from gstat_py.analysis.study import Study
 from gstat_py.arrays import Array
 from gstat_py.errors import located
 from gstat_py.formats.grids.catalogue import claim_grid, numbered_name, write_grid
+from gstat_py.formats.grids.grid import Grid, has_few_steps, makes_terraces
 from gstat_py.interpreter.context import Context
 from gstat_py.interpreter.summaries import quantity_of
 from gstat_py.language.job import Job
 from gstat_py.language.writer import summary_head
 
 _SERIES = ("simulation", "realisation")  # the kinds that have a map for each realisation
+_LEVELS = ("prediction", "mean", "quantile", *_SERIES)  # those that are as large as the data
 
 
 @dataclass(frozen=True)
@@ -86,12 +90,30 @@ def realisation_writers(context: Context) -> Writers:
     for quantity, name, _ in _map_files(context):
         if quantity.kind in _SERIES:
             names.setdefault(quantity, []).append(name)
-    return {quantity: partial(_write_realisation, context, own) for quantity, own in names.items()}
+    return {q: partial(_write_result, context, q, own) for q, own in names.items()}
 
 
-def _write_realisation(context: Context, names: list[str], values: Array) -> None:
+def _write_result(context: Context, quantity: Quantity, names: list[str], values: Array) -> None:
+    study = context.study
+    is_drawn = quantity.kind in _SERIES or quantity.kind not in IN_DATA_UNITS
+    grid = context.inputs.masks[0].with_values(values, study.method.indicators and is_drawn)
+    grid = replace(
+        grid,
+        terraced=_is_terraced(study, quantity, values),
+        description=quantity.name,
+        metadata=attributes_of(study, quantity),
+    )
     for name in names:
-        write_map(context, name, values, classes=context.study.method.indicators)
+        _write(context, grid, name)
+
+
+def _is_terraced(study: Study, quantity: Quantity, cells: Array) -> bool:
+    """The cells are rounded already, so the data must tell a constant from a lost variation."""
+    if quantity.kind not in _LEVELS or quantity.variable not in study.names:
+        return False
+    variable = study.problem.variables[study.names.index(quantity.variable)]
+    data = variable.raw_values if quantity.kind in IN_DATA_UNITS else variable.values
+    return makes_terraces(data if len(data) else cells) and has_few_steps(cells)
 
 
 def write_maps(context: Context, results: Results) -> None:
@@ -102,8 +124,7 @@ def write_maps(context: Context, results: Results) -> None:
             values = results.get(quantity)
             if values is None:
                 values = context.study.locations.blank()
-            classes = context.study.method.indicators and quantity.kind not in IN_DATA_UNITS
-            write_map(context, name, values, classes)
+            _write_result(context, quantity, [name], values)
 
 
 def claim_map(context: Context, name: str, purpose: str, named_as: str | None = None) -> None:
@@ -112,7 +133,11 @@ def claim_map(context: Context, name: str, purpose: str, named_as: str | None = 
         claim_grid(context.inputs.masks[0], name, context.files, purpose)
 
 
-def write_map(context: Context, name: str, values: Array, classes: bool = False) -> None:
+def write_map(context: Context, name: str, values: Array) -> None:
     """A map like the first mask."""
+    _write(context, context.inputs.masks[0].with_values(values), name)
+
+
+def _write(context: Context, grid: Grid, name: str) -> None:
     with located(context.job.place_of_file(name)):
-        write_grid(context.inputs.masks[0].with_values(values, classes), name, context.files)
+        write_grid(grid, name, context.files)

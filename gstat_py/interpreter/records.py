@@ -58,11 +58,6 @@ class RecordReader:
         return records
 
 
-def read_records(data: DataCommand, missing: str, files: Files) -> Records:
-    """The records of one command."""
-    return RecordReader(files, missing).read(data)
-
-
 def selection_of(data: DataCommand, missing: str) -> Selection:
     """What a command reads of its file."""
     return Selection(

@@ -51,6 +51,9 @@ FORMATS = {
 }
 _TABLE_SUFFIXES = (".csv", ".tsv", ".eas")
 _TIFF_SUFFIXES = (".tif", ".tiff")
+_FORMAT_BY_ENDING = {ending: e.name for e in _OWN for ending in e.extensions if ending}
+_FORMAT_BY_ENDING[".map"] = pcraster.FORMAT.name
+_DRIVER_BY_ENDING = {".bil": "EHdr", ".gpkg": "GPKG", ".nc": "netCDF", ".sdat": "SAGA"}
 _MANY_CELLS = 500_000  # fewer are compressed before threads have started
 
 
@@ -139,6 +142,17 @@ def for_output(grid: Grid, name: str) -> Grid:
     if name.lower().endswith(_TIFF_SUFFIXES):
         return replace(grid, format=gdal.NAME, details=gdal.GEOTIFF)
     return grid
+
+
+def by_ending(grid: Grid, name: str) -> Grid:
+    """The grid in the format that the ending of a name stands for, or else as an ascii grid."""
+    ending = os.path.splitext(name)[1].lower()
+    if ending in _DRIVER_BY_ENDING:
+        details = {"driver": _DRIVER_BY_ENDING[ending], "ending": ending}
+        return replace(grid, format=gdal.NAME, details=details)
+    kind = _FORMAT_BY_ENDING.get(ending, arcinfo.ASCII.name)
+    details = dict(grid.details) if grid.format == kind else {}
+    return for_output(replace(grid, format=kind, details=details), name)
 
 
 def numbered_name(name: str, number: int, count: int) -> str:

@@ -112,6 +112,8 @@ def _geotiff(grid: Grid) -> bytes:
             with memory.open(driver="GTiff", **profile, **_GEOTIFF_OPTIONS) as target:
                 if grid.description:
                     target.set_band_description(1, _as_unicode(grid.description))
+                if units := grid.metadata.get("units"):
+                    target.set_band_unit(1, _as_unicode(units))
                 target.update_tags(**{k: _as_unicode(v) for k, v in grid.metadata.items()})
                 target.write(_band(grid, profile["nodata"]))
             return memory.read()

@@ -40,7 +40,8 @@ class Grid:
         """A grid like this one."""
         with np.errstate(over="ignore"):
             cells = np.asarray(values, np.float32).reshape(self.values.shape)
-        return replace(self, values=cells, classes=classes, terraced=_makes_terraces(values))
+        terraced = values.dtype == np.float64 and makes_terraces(values)
+        return replace(self, values=cells, classes=classes, terraced=terraced)
 
     def valid_cells(self) -> Array:
         """The numbers of the cells that are not missing."""
@@ -62,14 +63,18 @@ def value_range(values: Array) -> tuple[float, float]:
     return (0.0, 0.0) if math.isnan(low) else (low, high)
 
 
-def _makes_terraces(values: Array) -> bool:
-    if values.dtype != np.float64:
-        return False
+def makes_terraces(exact: Array) -> bool:
+    """Whether these numbers vary, and 4-byte reals would keep little of that."""
+    low, high = value_range(exact)
+    return high - low > _NOISE * max(-low, high) and has_few_steps(exact)
+
+
+def has_few_steps(values: Array) -> bool:
+    """Whether there are few 4-byte reals from the least value to the greatest."""
     low, high = value_range(values)
-    size = max(-low, high)
     with np.errstate(over="ignore", invalid="ignore"):
-        step = float(np.spacing(np.float32(size)))
-    return _NOISE * size < high - low < FEWEST_STEPS * step
+        step = float(np.spacing(np.float32(max(-low, high))))
+    return high - low < FEWEST_STEPS * step
 
 
 @dataclass(frozen=True)
