@@ -9,17 +9,16 @@ import numpy as np
 
 from gstat_py.data.preparation import retransformed
 from gstat_py.data.problem import Problem
-from gstat_py.data.transforms import AutomaticBoxCox, BoxCox, Transform, unscaled
+from gstat_py.data.transforms import AutomaticBoxCox, Transform, unscaled
 from gstat_py.data.variables import INTERCEPT, VARIANCE_FUNCTIONS, Variable, location_text
 from gstat_py.errors import NotAllowedError
 from gstat_py.messages import option
-from gstat_py.models.model import Model, Term
+from gstat_py.models.model import Model
 from gstat_py.prediction.trend import Basis
 from gstat_py.running import Runner
 from gstat_py.variogram.fit import Fit
-from gstat_py.variogram.likelihood.parameters import printed
 from gstat_py.variogram.likelihood.powers import transforms_to_try
-from gstat_py.variogram.likelihood.search import Estimate, estimate
+from gstat_py.variogram.likelihood.search import Estimate, estimate, nugget_terms
 from gstat_py.variogram.likelihood.survey import Observed, Survey
 
 _FEW_SITES = 20  # beyond the trend's coefficients; with fewer the penalties decide much
@@ -50,7 +49,7 @@ def fit_likelihood(problem: Problem, runner: Runner) -> LikelihoodFit:
     transform = unscaled(variable.transform)
     is_open = isinstance(transform, AutomaticBoxCox)
     warnings = []
-    transforms: list[BoxCox] = []
+    transforms: list[Transform] = []
     if is_open and (obstacle := _obstacle_to_a_power(variable)):
         warnings.append(
             f"{option('boxcox', 'auto')}: {variable.name} is left as it is, since {obstacle}; "
@@ -70,7 +69,7 @@ def fit_likelihood(problem: Problem, runner: Runner) -> LikelihoodFit:
         found = estimate(Survey(_observed(final)), [], runner)
     warnings += _warnings(variable, survey, found)
     return LikelihoodFit(
-        model=found.model if found else _constant_model(variable),
+        model=found.model if found else _constant_model(variable, survey),
         warning="; ".join(warnings),
         objective=found.deviance if found else np.nan,
         iterations=found.evaluations if found else 0,
@@ -97,13 +96,13 @@ def _obstacle_to_a_power(variable: Variable) -> str:
     return ""
 
 
-def _transforms(variable: Variable) -> list[BoxCox]:
+def _transforms(variable: Variable) -> list[Transform]:
     records = variable.records
     assert records is not None and records.as_read is not None
     values = records.as_read.values
     assert values is not None
-    if not len(values) or not np.ptp(values):
-        return []
+    if len(np.unique(values)) <= 2:
+        return []  # every power then gives the same values, but for their scale
     given = unscaled(variable.transform)
     assert isinstance(given, AutomaticBoxCox)
     if given.shift is not None and values.min() + given.shift <= 0:
@@ -168,9 +167,9 @@ def _survey(observed: Observed, problem: Problem) -> Survey:
     return survey
 
 
-def _constant_model(variable: Variable) -> Model:
+def _constant_model(variable: Variable, survey: Survey) -> Model:
     magnitude = float(abs(variable.values).max()) or 1.0
-    return Model((Term(printed((_CONSTANT_DEVIATION * magnitude) ** 2), "Nug"),))
+    return Model(nugget_terms((_CONSTANT_DEVIATION * magnitude) ** 2, survey))
 
 
 def _warnings(variable: Variable, survey: Survey, found: Estimate | None) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 from gstat_py.analysis.fitting import fit_pair
@@ -55,7 +56,7 @@ def _with_chosen_transform(context: Context, number: int) -> Context:
             data,
             boxcox=transform.power,
             shift=transform.shift or None,
-            lowest=transform.lowest,
+            lowest=transform.lowest if math.isfinite(transform.lowest) else None,
             highest=transform.highest,
         )
     context.reporter.say(data_command(f"data({variable.name})", data, strict=False))

@@ -31,7 +31,7 @@ class Parameter:
 PARAMETERS = {
     # ln of the lag at which the correlation is 0.05, as the geometric mean of the level axes
     "range": Parameter(centre=-1, spread=1.5, lowest=-16, highest=3.5, knee=2),
-    # ln(nugget / structured sill); its bound keeps the systems of smooth models regular
+    # ln(nugget / structured sill)
     "nugget": Parameter(centre=-1, spread=2, lowest=-17, highest=5, knee=2),
     # ln of the ratio of the level axes, by its parts along x and y and along the diagonals
     "axial": Parameter(centre=0, spread=0.5, lowest=-2.5, highest=2.5),

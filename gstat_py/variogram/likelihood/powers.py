@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from gstat_py.arrays import Array
-from gstat_py.data.transforms import BoxCox
+from gstat_py.data.transforms import BoxCox, Transform
 
 _POWERS = (0.75, 0.5, 0.25, 0.0)  # besides 1; below 0 the mean would be infinite
 _MANY_TIES = 0.05  # of the data at the least value, such as zeros or a limit of detection
@@ -16,17 +16,23 @@ _FINEST_SPREAD = 1e-9  # of transformed values, which lie near −1/power if the
 _DIGITS = 6
 
 
-def transforms_to_try(values: Array, shift: float | None) -> list[BoxCox]:
-    """First that of power 1. All hold what comes back near the range of the data."""
+def transforms_to_try(values: Array, shift: float | None) -> list[Transform]:
+    """First the linear one. What comes back is capped, and is not negative if no datum is."""
     least = float(values.min())
     span = float(values.max()) - least
     highest = _rounded_up(least + 2 * span, span)
-    lowest = 0.0 if least >= 0 else -_rounded_up(span - least, span)
-    # Power 1 takes 1 from the shifted values, so a shift of 1 leaves them as they are.
-    linear = BoxCox(1.0, max(1.0, -lowest) if shift is None else shift, lowest, highest)
+
+    def bounded(power: float, shift: float) -> BoxCox:
+        needs_floor = least >= 0 and shift > 0
+        return BoxCox(power, shift, 0.0 if needs_floor else -math.inf, highest)
+
     if shift is None:
+        # Power 1 takes 1 from the shifted values, so a shift of 1 leaves them as they are.
+        linear = bounded(1.0, 1.0) if least >= 0 else Transform()
         shift = _needed_shift(values)
-    others = [BoxCox(power, shift, lowest, highest) for power in _POWERS]
+    else:
+        linear = bounded(1.0, shift)
+    others = [bounded(power, shift) for power in _POWERS]
     ends = np.array([least, least + span])
     return [linear, *(one for one in others if np.ptp(one.forward(ends)) > _FINEST_SPREAD)]
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gstat_py.arrays import Array
-from gstat_py.data.transforms import BoxCox
+from gstat_py.data.transforms import Transform
 from gstat_py.machine import single_threaded_blas
 from gstat_py.models.model import Model, Term
 from gstat_py.running import Advance, Runner
@@ -27,9 +27,12 @@ _GAIN_OF_DIP = 6.0
 _SAME_MINIMUM = 0.05
 _FLAT_SHARE = 0.25  # of the data at one value, as with indicators or dry gauges
 _PARAMETER_ERROR = 4  # the sills grow by this many parts in n, as the parameters are estimates
-_ERROR_SHARE = 0.1  # of the nugget; it lets kriging take repeated sites, and hardly moves variances
+_ERROR_SHARE = 0.1  # of the nugget; `Err` is left out of kriging variances, so it must be small
 _STRONG_ANISOTROPY = math.log(2)  # beyond this ratio of ranges, other neighbours are the nearest
 _CURVATURE = 0.05  # of the deviance for each observation; a first guess, for any parameter
+# The least nugget of a smooth model, as a share of its sill, keeps kriging's condition below 1e8.
+_NUGGET_PER_POINT = 1.1e-8
+_LARGE_SYSTEM = 2000  # points; more are seldom kriged without a neighbourhood
 _ALL_NUGGET = 30.0  # a value of "nugget" that leaves no structure
 _PROGRESS_STEP = 0.025  # of what is left, for each evaluation; their number is not known
 
@@ -39,7 +42,7 @@ class Estimate:
     """A model of the transformed values, and −2 ln of their restricted likelihood."""
 
     model: Model
-    transform: BoxCox | None
+    transform: Transform | None
     deviance: float
     gain: float  # by which that is below the deviance of a pure nugget
     evaluations: int
@@ -54,7 +57,7 @@ class _Fitted:
     curvature: Array
 
 
-def estimate(survey: Survey, transforms: Sequence[BoxCox], runner: Runner) -> Estimate | None:
+def estimate(survey: Survey, transforms: Sequence[Transform], runner: Runner) -> Estimate | None:
     """The best model, with one of the `transforms` if there are any.
 
     It is None if the trend leaves no residuals.
@@ -84,6 +87,14 @@ def estimate(survey: Survey, transforms: Sequence[BoxCox], runner: Runner) -> Es
                 break
             best = smoother
         return search.result(best.candidate, survey)
+
+
+def nugget_terms(nugget: float, survey: Survey) -> tuple[Term, ...]:
+    """Kriging needs some measurement error at repeated sites, so a part may be written as that."""
+    if not survey.repeats_sites or survey.observed.error_variances is not None:
+        return (Term(printed(nugget), "Nug"),)
+    error = _ERROR_SHARE * nugget
+    return Term(printed(nugget - error), "Nug"), Term(printed(error), "Err")
 
 
 def _may_be_smooth(survey: Survey) -> bool:
@@ -119,7 +130,7 @@ def _dips(survey: Survey) -> dict[str, float]:
 class _Search:
     """Holds the values under each transform, and which of them is chosen at present."""
 
-    def __init__(self, sampled: Sampled, transforms: Sequence[BoxCox], advance: Advance) -> None:
+    def __init__(self, sampled: Sampled, transforms: Sequence[Transform], advance: Advance) -> None:
         self._transforms = transforms
         self._advance = advance
         self._chosen = 0
@@ -177,7 +188,10 @@ class _Search:
             of_penalties = [2 / parameter.spread**2 for parameter in parameters]
             curvature = np.diag(np.add(of_penalties, _CURVATURE * self._likelihood.freedom))
         bounds = np.transpose([(parameter.lowest, parameter.highest) for parameter in parameters])
-        end = descend(objective, np.array(list(start.values.values())), bounds, curvature)
+        if start.kappa > 0.5:
+            system_size = min(self._likelihood.count, _LARGE_SYSTEM)
+            bounds[0, names.index("nugget")] = math.log(_NUGGET_PER_POINT * system_size)
+        end = descend(objective, np.clip(list(start.values.values()), *bounds), bounds, curvature)
         return _Fitted(candidate_at(end.point), end.value, end.curvature)
 
     def result(self, best: Candidate, survey: Survey) -> Estimate:
@@ -187,17 +201,11 @@ class _Search:
         variance = self._deviations[self._chosen] ** 2
         sill = sills[0] * variance * (1 + _PARAMETER_ERROR / likelihood.count)
         nugget = sill * best.nugget
-        terms = [Term(printed(nugget), "Nug"), best.term(sill - nugget, survey.size)]
-        if survey.repeats_sites and survey.observed.error_variances is None:
-            terms[:1] = [
-                Term(printed(nugget * (1 - _ERROR_SHARE)), "Nug"),
-                Term(printed(nugget * _ERROR_SHARE), "Err"),
-            ]
         constant = likelihood.freedom * (1 + math.log(math.tau * variance))
         flat = best.changed(nugget=_ALL_NUGGET)
         flat_deviance = likelihood.deviances(flat, self._columns[:, self._chosen])[0][0]
         return Estimate(
-            model=Model(tuple(terms)),
+            model=Model((*nugget_terms(nugget, survey), best.term(sill - nugget, survey.size))),
             transform=self._transforms[self._chosen] if self._transforms else None,
             deviance=float(deviances[0] + constant),
             gain=float(flat_deviance - deviances[0]),
