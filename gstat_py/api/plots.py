@@ -9,7 +9,7 @@ from gstat_py.api.models import ModelLike, model_of
 from gstat_py.api.results import CrossValidation, Prediction, Simulation
 from gstat_py.errors import NotAllowedError
 from gstat_py.formats.files import Files
-from gstat_py.plots.results import Picture
+from gstat_py.plots.saving import Picture
 from gstat_py.variogram.table import SampleVariogram
 
 

@@ -12,7 +12,7 @@ from gstat_py.interpreter.context import Context
 from gstat_py.interpreter.session import Session
 from gstat_py.kernels.listeners import on_first_compile
 from gstat_py.machine import available_cores
-from gstat_py.plots.results import Picture
+from gstat_py.plots.saving import Picture
 from gstat_py.running import Runner, no_progress
 
 _SETTINGS = {"output": "output", "logfile": "log_file", "plotfile": "plot_file", "debug": "debug"}

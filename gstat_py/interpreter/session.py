@@ -21,7 +21,7 @@ from gstat_py.interpreter.report.reporter import Reporter
 from gstat_py.language.job import Job
 from gstat_py.language.parser import parse
 from gstat_py.language.spelling import command_spelling
-from gstat_py.plots.results import Picture
+from gstat_py.plots.saving import Picture
 from gstat_py.running import Runner, no_progress
 from gstat_py.version import VERSION
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Literal, TypeAlias
 
 from gstat_py.analysis.checks import checked
-from gstat_py.analysis.quantities import Quantity
+from gstat_py.analysis.quantities import IN_DATA_UNITS, Quantity
 from gstat_py.analysis.results import Results
 from gstat_py.analysis.run import carry_out
 from gstat_py.errors import NotSetError
@@ -27,7 +27,7 @@ from gstat_py.interpreter.report.validation import validation_report
 from gstat_py.interpreter.summaries import table_quantities
 from gstat_py.language.job import Job
 from gstat_py.language.spelling import command_spelling
-from gstat_py.plots.results import REALISATIONS_SHOWN
+from gstat_py.plots.saving import REALISATIONS_SHOWN
 from gstat_py.running import Runner
 
 # What the caller does with the results, beside the files that the job names
@@ -64,9 +64,26 @@ def _quantities(context: Context, use: Use) -> list[Quantity]:
         quantities += table_quantities(context.job, study)
     if on_mask:
         quantities += maps.quantities_of_maps(context)
-    if use != "nothing" and not any(quantity.kind == "simulation" for quantity in quantities):
-        quantities += study.standard_quantities(REALISATIONS_SHOWN if use == "draws" else None)
+    if use == "draws":
+        quantities += _only_for_the_picture(context, quantities)
+    elif use == "returns" and not any(quantity.kind == "simulation" for quantity in quantities):
+        quantities += study.standard_quantities()
     return quantities
+
+
+def _only_for_the_picture(context: Context, kept: list[Quantity]) -> list[Quantity]:
+    """The first realisations of each series of maps; with no summary, what the method gives."""
+    study = context.study
+    named = [one.quantity for one in maps.named_maps(context.job)]
+    named = named if context.target_kind == "mask" else []
+    first_few = range(study.options.realisations)[:REALISATIONS_SHOWN]
+    wanted = [replace(q, parameter=first_few) for q in named if q.kind == "realisation"]
+    is_summarised = study.zones is not None or any(q.kind in IN_DATA_UNITS for q in kept + wanted)
+    for quantity in study.standard_quantities(REALISATIONS_SHOWN):
+        if not is_summarised or Quantity("prediction", quantity.variables) in named:
+            wanted.append(quantity)
+    held = {(quantity.kind, quantity.variables) for quantity in kept}
+    return [quantity for quantity in wanted if (quantity.kind, quantity.variables) not in held]
 
 
 def claim_outputs(context: Context, use: Use) -> None:

@@ -1,215 +1,178 @@
-"""The panels of a figure, each drawn on a matplotlib `Axes`."""
+"""A panel as a value, and the panels that are charts."""
 
 from __future__ import annotations
 
-import textwrap
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from gstat_py.arrays import Array
-from gstat_py.data.geometry import Geometry
-from gstat_py.data.records import Axes
-from gstat_py.errors import printable
 from gstat_py.models.model import Model
+from gstat_py.plots.colours import Scale, scale_for
 from gstat_py.plots.gnuplot import Style, value_limits
 from gstat_py.prediction.validation import Validation
 from gstat_py.variogram.table import SampleVariogram
 
-_MOST_PIXELS = 1500
-_MOST_MARKS = 5000
-_BLUE, _RED = "#2166ac", "#b2182b"
+MOST_MARKS = 50_000  # more would only cover each other
+BLUE = "#2166ac"
+RED = "#b2182b"
+GREY = "0.4"
 
 
-def size_for(rows: int, columns: int) -> tuple[float, float]:
-    """In inches, for a grid of panels."""
-    return 4.8 * columns, 4.3 * rows
+@dataclass(frozen=True)
+class Label:
+    """A text that is put beside a point if there is room."""
+
+    x: float
+    y: float
+    text: str
 
 
-def _title(panel: Any, text: str) -> None:
-    panel.set_title("\n".join(textwrap.fill(line, 48) for line in printable(text).split("\n")))
+@dataclass(frozen=True)
+class Panel:
+    """`draw` puts the marks on matplotlib axes. The layout adds all that holds a user's words."""
+
+    draw: Callable[[Any], None]
+    title: str
+    xlabel: str
+    ylabel: str
+    note: str = ""  # a smaller line under the title
+    size: tuple[float, float] = (3.6, 3.2)  # of the frame, in inches
+    is_map: bool = False
+    scale: Scale | None = None  # for a colour bar
+    legend: str = ""  # what its colours stand for
+    labels: tuple[Label, ...] = ()
+    rows: tuple[str, ...] = ()  # names in place of the numbers 0, 1, ... on the vertical axis
 
 
-def _thinned(count: int, most: int = _MOST_MARKS) -> slice:
+def thinned(count: int, most: int = MOST_MARKS) -> slice:
+    """Every so many, to leave at most this number."""
     return slice(None, None, max(1, -(-count // most)))
 
 
-@dataclass(frozen=True)
-class Space:
-    """Where values lie: in the cells of a grid, or at points."""
-
-    axes: Axes
-    geometry: Geometry | None = None
-    points: Array | None = None
-    names: tuple[str, str, str] = ("x", "y", "z")
-
-    def frame(self, panel: Any) -> None:
-        """Label the axes of a map, and make their scales equal."""
-        panel.set(xlabel=self.names[self.axes[0]], ylabel=self.names[self.axes[1]], aspect="equal")
-        panel.locator_params(nbins=4)
-        panel.tick_params(axis="y", labelrotation=90)
-        for label in panel.get_yticklabels():
-            label.set_verticalalignment("center")
-
-    def along(self, points: Array) -> tuple[Array, str]:
-        """The one coordinate of points that are not on a plane, and its name."""
-        if not self.axes:
-            return np.arange(1, len(points) + 1), "record"
-        return points[:, self.axes[0]], self.names[self.axes[0]]
+def short_number(value: float) -> str:
+    """With four digits, but 15000 and not 1.5e+04."""
+    return f"{float(f'{value:.4g}'):g}"
 
 
-@dataclass(frozen=True)
-class Field:
-    """Values to show in colour."""
-
-    values: Array
-    title: str
-    quantity: str
-    colours: str = "viridis"
-    limits: tuple[float, float] | tuple[None, None] = (None, None)
+def with_unit(name: str, unit: str) -> str:
+    """Such as `distance (m)`."""
+    return f"{name} ({unit})" if unit else name
 
 
-def draw_field(panel: Any, space: Space, field: Field, observations: Array) -> None:
-    """A map with the (n, 3) sample locations on it; in one dimension, a profile."""
-    _title(panel, field.title)
-    values = field.values
-    colouring = {"cmap": field.colours, "vmin": field.limits[0], "vmax": field.limits[1]}
-    if (g := space.geometry) is not None:
-        shown = values[_thinned(g.rows, _MOST_PIXELS), _thinned(g.columns, _MOST_PIXELS)]
-        image = panel.imshow(
-            shown, extent=(g.left, g.right, g.bottom, g.top), interpolation="nearest", **colouring
-        )
-        if len(observations) and (g.cells_at(observations) >= 0).any():
-            panel.set_autoscale_on(False)
-    else:
-        assert space.points is not None
-        some = _thinned(len(values), 20 * _MOST_MARKS)
-        if len(space.axes) < 2:
-            x, label = space.along(space.points)
-            order = np.argsort(x[some], kind="stable")
-            panel.plot(
-                x[some][order], values[some][order], ".-" if len(order) < 100 else "-", color=_BLUE
-            )
-            panel.set(xlabel=label, ylabel=printable(field.quantity))
-            return
-        x, y = space.points[some].T[list(space.axes[:2])]
-        image = panel.scatter(
-            x,
-            y,
-            np.clip(2e4 / max(len(x), 1), 1, 70),
-            values[some],
-            linewidths=0,
-            rasterized=True,
-            **colouring,
-        )
-    x, y = observations[_thinned(len(observations))].T[list(space.axes[:2])]
-    size = np.clip(1200 / max(len(x), 1), 0.5, 9)
-    panel.scatter(
-        x,
-        y,
-        size,
-        "white" if size > 3 else "black",
-        edgecolors="black",
-        linewidths=0.5 * (size > 3),
-    )
-    space.frame(panel)
-    panel.figure.colorbar(image, ax=panel, label=printable(field.quantity))
+def joined(*parts: str) -> str:
+    """The parts of a note."""
+    return "; ".join(filter(None, parts))
 
 
-def draw_variogram(
-    panel: Any, sample: SampleVariogram, model: Model | None, title: str, style: Style
-) -> None:
+def dots(axes: Any, x: Array, y: Array) -> None:
+    """A scatter whose marks get smaller as they get more."""
+    some = thinned(len(x))
+    size = np.clip(3000 / max(len(x), 1), 1.5, 16)
+    alpha = 0.8 if len(x) < 2000 else 0.4
+    axes.scatter(x[some], y[some], size, BLUE, linewidths=0, alpha=alpha, rasterized=len(x) > 2000)
+
+
+def equality_line(axes: Any) -> None:
+    """Give both axes one range, and draw where they are equal."""
+    low, high = np.transpose([axes.get_xlim(), axes.get_ylim()])
+    limits = (low.min(), high.max())
+    axes.plot(limits, limits, color=GREY, linewidth=0.7, zorder=0)
+    axes.set(xlim=limits, ylim=limits)
+    axes.set_box_aspect(1)
+
+
+def variogram_panel(
+    sample: SampleVariogram,
+    model: Model | None,
+    title: str,
+    style: Style | None = None,
+    distance_unit: str = "",
+) -> Panel:
     """The estimates with their numbers of pairs, and the model as a line."""
-    some = _thinned(len(sample), 10 * _MOST_MARKS)
-    dots = len(sample) > style.dots
-    panel.scatter(
-        sample.distances[some],
-        sample.values[some],
-        2 if dots else 22,
-        _BLUE,
-        linewidths=0,
-        zorder=3,
-        rasterized=dots,
+    style = style or Style()
+    if model is not None and sample.is_covariogram and not model.bounded:
+        model = None
+    banded = (
+        model is not None
+        and not sample.direction.restricts
+        and any(term.anisotropy for term in model.terms)
     )
-    for label, h, value in zip(style.labels(sample), sample.distances, sample.values, strict=False):
-        panel.annotate(
-            label, (h, value), (3, -9), textcoords="offset points", fontsize=6.5, color="0.35"
-        )
-    if model is not None:
-        panel.plot(*sample.curve(model), color=_RED, linewidth=1.3)
-    _title(panel, title + ("" if model is None else "\n" + model.text("%.4g".__mod__)))
-    panel.set(
-        xlabel="distance",
+
+    def draw(axes: Any) -> None:
+        some = thinned(len(sample))
+        many = len(sample) > style.dots
+        x = sample.distances[some]
+        y = sample.values[some]
+        axes.scatter(x, y, 2 if many else 20, BLUE, linewidths=0, zorder=3, rasterized=many)
+        low, high = value_limits(sample, model)
+        if model is not None and banded:
+            distances = sample.curve(model)[0]
+            turned = [replace(sample.direction, azimuth=angle) for angle in range(0, 180, 2)]
+            curves = np.array([replace(sample, direction=d).curve(model)[1] for d in turned])
+            edges = np.array([curves.min(axis=0), curves.max(axis=0)])
+            axes.fill_between(distances, *edges, color=RED, alpha=0.12, linewidth=0)
+            axes.plot(distances, edges.T, color=RED, linewidth=1)
+            high = max(high, 1.1 * edges.max())
+        elif model is not None:
+            axes.plot(*sample.curve(model), color=RED, linewidth=1.3)
+        axes.set(xlim=(0, sample.axis_end), ylim=(low, high))
+
+    note = "" if model is None else model.text(short_number)
+    return Panel(
+        draw,
+        title=title,
+        note=joined(note, "the band spans all level directions" if banded else ""),
+        xlabel=with_unit("distance", distance_unit),
         ylabel=sample.quantity,
-        xlim=(0, sample.axis_end),
-        ylim=value_limits(sample, model),
+        labels=tuple(map(Label, sample.distances, sample.values, style.labels(sample))),
     )
-    panel.set_box_aspect(1)
 
 
-def draw_agreement(panel: Any, validation: Validation, name: str) -> None:
+def model_panel(model: Model, title: str = "variogram model") -> Panel:
+    """A model alone, out to three times its longest range."""
+    reach = 3 * max(term.range for term in model.terms) or 1.0
+    none = np.zeros(0)
+    empty = SampleVariogram("semivariogram", none, none, none, np.zeros((0, 2)), reach, None)
+    return variogram_panel(empty, model, title)
+
+
+def agreement_panel(validation: Validation, name: str, caption: str) -> Panel:
     """Observed against predicted, with the line on which they would be equal."""
-    v = validation
-    some = _thinned(len(validation.observed), 10 * _MOST_MARKS)
-    panel.scatter(
-        v.predicted[some],
-        v.observed[some],
-        np.clip(3000 / max(len(v.observed), 1), 1, 18),
-        _BLUE,
-        linewidths=0,
+
+    def draw(axes: Any) -> None:
+        dots(axes, validation.predicted, validation.observed)
+        equality_line(axes)
+
+    scores = (
+        f"RMSE {short_number(validation.rmse)}, mean error {short_number(validation.mean_error)}"
     )
-    low, high = np.transpose([panel.get_xlim(), panel.get_ylim()])
-    limits = low.min(), high.max()
-    panel.plot(limits, limits, color="0.4", linewidth=0.8, zorder=0)
-    name = printable(name)
-    panel.set(
-        xlabel=f"predicted {name}",
-        ylabel=f"observed {name}",
-        xlim=limits,
-        ylim=limits,
-        aspect="equal",
-    )
-    _title(
-        panel,
-        f"cross validation of {name}\nRMSE {v.rmse:.4g}, mean error {v.mean_error:.2g}, r = "
-        f"{v.correlation:.3f}",
+    if np.isfinite(validation.correlation):
+        scores += f", r = {validation.correlation:.3f}"
+    return Panel(
+        draw,
+        title=f"cross validation of {name}",
+        note=scores if np.isfinite(validation.rmse) else "no observation could be predicted",
+        xlabel=f"predicted {caption}",
+        ylabel=f"observed {caption}",
+        size=(3.6, 3.6),
     )
 
 
-def draw_bubbles(panel: Any, space: Space, errors: Array, name: str) -> None:
-    """The errors where they were made: the area shows the size, and the colour the sign."""
-    assert space.points is not None
-    _title(panel, f"residuals of {name}\n(predicted − observed)")
-    if len(space.axes) < 2:
-        x, label = space.along(space.points)
-        panel.scatter(x, errors, 14, np.where(errors < 0, _BLUE, _RED))
-        panel.axhline(0, color="0.4", linewidth=0.8)
-        panel.set(xlabel=label, ylabel="residual")
-        return
-    rows = np.flatnonzero(~np.isnan(errors))
-    rows = rows[_thinned(len(rows))]
-    rows = rows[np.argsort(-abs(errors[rows]))]
-    largest = float(abs(errors[rows]).max(initial=0)) or 1.0
-    scale = np.clip(3e4 / max(len(rows), 1), 15, 200) / largest
-    x, y = space.points[rows].T[list(space.axes[:2])]
-    panel.scatter(
-        x,
-        y,
-        scale * abs(errors[rows]),
-        np.where(errors[rows] < 0, _BLUE, _RED),
-        edgecolors="white",
-        linewidths=0.4,
-    )
-    for key in (float(f"{largest * part:.1g}") for part in (1, 0.3, -0.3, -1)):
-        panel.scatter([], [], scale * abs(key), _BLUE if key < 0 else _RED, label=f"{key:+g}")
-    panel.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, labelspacing=1.2)
-    space.frame(panel)
-
-
-def draw_design(panel: Any, spacings: Array, sizes: Array, errors: Array, title: str) -> None:
+def design_panel(spacings: Array, sizes: Array, errors: Array, title: str) -> Panel:
     """Kriging standard errors by sample spacing and block size."""
-    image = panel.pcolormesh(spacings, sizes, errors.T, shading="nearest")
-    panel.figure.colorbar(image, ax=panel, label="kriging standard error")
-    panel.set(xlabel="sample spacing", ylabel="block size")
-    _title(panel, title)
+    scale = scale_for([errors])
+
+    def draw(axes: Any) -> None:
+        axes.pcolormesh(spacings, sizes, errors.T, shading="nearest", **scale.keywords)
+
+    return Panel(
+        draw,
+        title=title,
+        xlabel="sample spacing",
+        ylabel="block size",
+        scale=scale,
+        legend="kriging standard error",
+    )

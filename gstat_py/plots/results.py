@@ -1,134 +1,235 @@
-"""One figure of what an analysis did."""
+"""The panels that show what an analysis did."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from gstat_py.analysis.methods import METHODS
+from gstat_py.analysis.quantities import IN_DATA_UNITS, Quantity
 from gstat_py.analysis.results import Results
 from gstat_py.arrays import Array
-from gstat_py.formats.files import Files
-from gstat_py.plots import panels, saving
-from gstat_py.plots.gnuplot import Style
-from gstat_py.plots.panels import Field, Space
+from gstat_py.data.variables import Variable
+from gstat_py.plots import zones
+from gstat_py.plots.captions import (
+    AxisCaptions,
+    ValueCaption,
+    axis_captions,
+    strata_caption,
+    value_caption,
+)
+from gstat_py.plots.colours import CHANCES, Scale, scale_for
+from gstat_py.plots.maps import Field, Space, field_panel, residual_panel
+from gstat_py.plots.panels import Panel, agreement_panel, variogram_panel, with_unit
+from gstat_py.plots.saving import REALISATIONS_SHOWN
+from gstat_py.prediction.validation import Validation
 
-Panel = Callable[[Any], None]
-REALISATIONS_SHOWN = 4
-_MOST_PANELS = 36
-
-
-@dataclass(frozen=True)
-class Picture:
-    """A file for the figure, which is one more output of the job."""
-
-    name: str
-
-    def claim(self, files: Files) -> None:
-        """Check that it can be written."""
-        saving.claim_figure(self.name, files)
-
-    def write(self, results: Results, files: Files) -> bool:
-        """Draw the results, and say whether there were any."""
-        drawings = [
-            *_fields(results),
-            *_realisations(results),
-            *_validation(results),
-            *_variograms(results),
-        ]
-        if not drawings:
-            return False
-        if len(drawings) > _MOST_PANELS:
-            files.warn(f"the picture shows the first {_MOST_PANELS} of {len(drawings)} panels")
-        count = min(len(drawings), _MOST_PANELS)
-        columns = count if count <= 3 else 2 if count == 4 else 3 if count in (5, 6, 9) else 4
-        rows = -(-count // columns)
-        with saving.figure_file(self.name, files, panels.size_for(rows, columns)) as figure:
-            for number, panel in enumerate(drawings[:count], 1):
-                panel(figure.add_subplot(rows, columns, number))
-        return True
+_SERIES = ("simulation", "realisation")
+_LEVELS = ("prediction", "simulation", "mean", "quantile", "realisation")  # of the variable itself
+_SPREAD_PALETTE = "magma"
 
 
-def _space(results: Results) -> Space:
-    return Space(results.axes, results.geometry, results.coordinates)
-
-
-def _label(results: Results, name: str) -> str:
-    if results.stratified:
-        return "all strata"
-    return results.labels.get(name, name)
-
-
-def _field(results: Results, name: str, field: Field) -> Panel:
-    shown = [v.coordinates for n, v in results.variables.items() if n == name or results.stratified]
-    observations = np.concatenate([np.zeros((0, 3)), *shown])
-    return partial(panels.draw_field, space=_space(results), field=field, observations=observations)
-
-
-def _fields(results: Results) -> Iterator[Panel]:
+def panels_of(results: Results) -> list[Panel]:
+    """All that the results hold: first what is in the units of the data, and variograms last."""
+    table = held_quantities(results)
+    panels = ResultPanels(results)
     if results.validation is not None:
-        return
-    method = METHODS.get(results.method, METHODS["ok"])
-    first, second = method.gives
-    if method.has_variance:
-        second = "standard deviation"
-    for name, values in results.predictions.items():
-        label = _label(results, name)
-        spread = results.variances.get(name)
-        yield _field(
-            results,
-            name,
-            Field(values, f"{label}: {first}", label if first == "prediction" else first),
+        first = next(iter(results.variables))
+        means = table.pop(Quantity("mean", (first,)), None)
+        table = {q: values for q, values in table.items() if q.kind in IN_DATA_UNITS}
+        return [*panels.validation(means), *panels.fields(table), *panels.variograms()]
+    return [*panels.fields(table), *panels.zones(), *panels.variograms()]
+
+
+def held_quantities(results: Results) -> dict[Quantity, Array]:
+    """Those that are worth a panel: the first few realisations, and no covariances."""
+    table = results.table()
+    table |= {Quantity("variance", (name,)): values for name, values in results.variances.items()}
+    shown = {}
+    for quantity, values in table.items():
+        is_late = quantity.kind in _SERIES and quantity.parameter not in range(REALISATIONS_SHOWN)
+        is_blank = quantity.kind == "variance" and np.isnan(values).all()
+        if not (is_late or is_blank or quantity.kind == "covariance"):
+            shown[quantity] = values
+    return dict(sorted(shown.items(), key=lambda item: item[0].kind not in IN_DATA_UNITS))
+
+
+class ResultPanels:
+    """Makes the panels of one set of results."""
+
+    def __init__(self, results: Results) -> None:
+        self.results = results
+        self.method = METHODS.get(results.method, METHODS["ok"])
+        self.locations = None if results.study is None else results.study.locations
+
+    @cached_property
+    def captions(self) -> AxisCaptions:
+        """Those of the first variable that has observations, in the system of the locations."""
+        study = self.results.study
+        records = next((v.records for v in self.results.variables.values() if len(v)), None)
+        crs = None if self.locations is None else self.locations.crs
+        crs = crs or (None if records is None else records.crs)
+        return axis_captions(records, crs, study is not None and study.problem.longlat)
+
+    @cached_property
+    def space(self) -> Space:
+        """Where the results lie."""
+        results = self.results
+        return Space(
+            axes=results.axes,
+            captions=self.captions,
+            geometry=results.geometry,
+            points=results.coordinates,
+            cells=None if self.locations is None else self.locations.cells,
         )
-        if spread is not None and not np.isnan(spread).all():
-            shown = (
-                spread if not method.has_variance else np.sqrt(np.where(spread < 0, np.nan, spread))
+
+    def _variables(self, name: str) -> list[Variable]:
+        """Those whose results go by this name."""
+        named = self.results.variables.items()
+        return [variable for own, variable in named if own == name or self.results.stratified]
+
+    def _caption(self, name: str, in_data_units: bool) -> ValueCaption:
+        variables = self._variables(name)
+        if not variables:
+            return ValueCaption(name, name)
+        if self.results.stratified:
+            return strata_caption(variables, in_data_units)
+        return value_caption(variables[0], in_data_units)
+
+    def fields(self, table: Mapping[Quantity, Array]) -> Iterator[Panel]:
+        """A map or a profile of each quantity."""
+        for quantity, field in self._described(table).items():
+            variables = [] if self.results.validation else self._variables(quantity.variable)
+            if variables:
+                sites = np.concatenate([variable.coordinates for variable in variables])
+                field = replace(field, sites=sites, observed=self._observed(quantity, variables))
+            yield field_panel(self.space, replace(field, note=self._note))
+
+    @property
+    def _note(self) -> str:
+        """How the results were made."""
+        if self.method.task == "prediction" and not self.method.predicts:
+            return ""
+        study = self.results.study
+        on_blocks = study is not None and study.problem.support is not None
+        return self.results.action.removeprefix("using ") + (" of blocks" if on_blocks else "")
+
+    def _observed(self, quantity: Quantity, variables: list[Variable]) -> Array | None:
+        """The observations in the units of a quantity, if it is comparable with them."""
+        if not self._is_level(quantity):
+            return None
+        in_data_units = quantity.kind in IN_DATA_UNITS
+        if in_data_units and self._caption(quantity.variable, True).is_chance:
+            return np.concatenate([v.transform.inverse(v.values) for v in variables])
+        return np.concatenate([v.raw_values if in_data_units else v.values for v in variables])
+
+    def _is_level(self, quantity: Quantity) -> bool:
+        return quantity.kind in _LEVELS and (quantity.kind != "prediction" or self.method.predicts)
+
+    def _described(self, table: Mapping[Quantity, Array]) -> dict[Quantity, Field]:
+        """With titles and scales. All levels of a variable in the same units share one scale."""
+        groups: dict[tuple[str, bool], list[Array]] = {}
+        for quantity, values in table.items():
+            if self._is_level(quantity):
+                key = (quantity.variable, quantity.kind in IN_DATA_UNITS)
+                groups.setdefault(key, []).append(values)
+        scales = {key: scale_for(arrays) for key, arrays in groups.items()}
+        fields = {}
+        for quantity, values in table.items():
+            key = (quantity.variable, quantity.kind in IN_DATA_UNITS)
+            if self._is_level(quantity):
+                fields[quantity] = _level(quantity, values, self._caption(*key), scales[key])
+            else:
+                fields[quantity] = self._other(quantity, values, self._caption(*key))
+        return fields
+
+    def _other(self, quantity: Quantity, values: Array, caption: ValueCaption) -> Field:
+        """A chance, a spread, or what a method gives in place of a prediction."""
+        name = caption.name
+        if quantity.kind == "exceedance":
+            limit = f"{quantity.parameter:.15g} {caption.unit}".strip()
+            return Field(values, f"{name}: chance of exceeding {limit}", "chance", CHANCES)
+        if quantity.kind == "variance" and self.method.has_variance:
+            values = np.sqrt(np.where(values < 0, np.nan, values))
+        elif quantity.kind != "deviation":
+            words = self.method.gives[quantity.kind == "variance"]
+            return Field(values, f"{quantity.variable}: {words}", words, scale_for([values]))
+        return Field(
+            values,
+            title=f"{name}: standard deviation",
+            legend=f"standard deviation of {caption.legend}",
+            scale=scale_for([values], _SPREAD_PALETTE),
+        )
+
+    def zones(self) -> Iterator[Panel]:
+        """A map of each summary of the zones' means, and a chart of each variable."""
+        results = self.results
+        if results.zones is None or results.study is None or results.study.zones is None:
+            return
+        assert results.geometry is not None
+        assert self.locations is not None
+        names = results.zones.names
+        summaries = results.zones.summaries
+        numbers = zones.zone_of_cells(results.study.zones, results.geometry, self.locations.cells)
+        single = {q: values for q, values in summaries.items() if q.kind != "realisation"}
+        for field in self._described(single).values():
+            cells = np.append(field.values, np.nan)[numbers]
+            field = replace(field, values=cells, note="of the mean of each zone")
+            yield zones.with_borders(
+                field_panel(self.space, field), numbers, results.geometry, names
             )
-            yield _field(results, name, Field(shown, f"{label}: {second}", second, "magma"))
+        for name in dict.fromkeys(q.variable for q in summaries if q.kind in _LEVELS):
+            own = {q: values for q, values in summaries.items() if q.variable == name}
+            if 0 < len(names) <= zones.MOST_NAMED:
+                yield zones.zone_chart(names, own, self._caption(name, in_data_units=True))
 
+    def validation(self, means: Array | None) -> Iterator[Panel]:
+        """How the observations agree with these means, or else with the predictions."""
+        validation = self.results.validation
+        assert validation is not None
+        name, variable = next(iter(self.results.variables.items()))
+        caption = value_caption(variable, in_data_units=means is not None)
+        if means is not None:
+            observed = self._observed(Quantity("mean", (name,)), [variable])
+            assert observed is not None
+            validation = Validation(observed, means, np.full(len(means), np.nan))
+        yield agreement_panel(validation, caption.name, caption.legend)
+        yield residual_panel(self.space, validation.errors, caption.name, caption.unit)
 
-def _realisations(results: Results) -> Iterator[Panel]:
-    for name, drawn in results.realisations.items():
-        label = _label(results, name)
-        shown = drawn[:REALISATIONS_SHOWN]
-        for number, values in enumerate(shown):
-            yield _field(
-                results,
-                name,
-                Field(values, f"{label}: realisation {number}", label, limits=_limits(shown)),
-            )
+    def variograms(self) -> Iterator[Panel]:
+        """Each sample variogram with its model, and each variogram map."""
+        results = self.results
+        for pair, sample in results.samples.items():
+            model = results.models.get(pair)
+            unit = self.captions.distance_unit
+            yield variogram_panel(sample, model, self._pair_title(pair), distance_unit=unit)
+        for pair, values in results.variogram_maps.items():
+            labels = tuple(with_unit(f"lag in {k}", self.captions.distance_unit) for k in "xy")
+            lags = Space((0, 1), AxisCaptions(labels), results.geometry)
+            legend = "covariance" if results.method == "covariogram" else "semivariance"
+            title = f"{self._pair_title(pair)}: variogram map"
+            yield field_panel(lags, Field(values, title, legend, scale_for([values])))
 
-
-def _limits(values: Array) -> tuple[float, float]:
-    known = values[~np.isnan(values)]
-    return (float(known.min()), float(known.max())) if known.size else (0.0, 1.0)
-
-
-def _validation(results: Results) -> Iterator[Panel]:
-    if (validation := results.validation) is not None:
-        name = _label(results, next(iter(results.variables)))
-        yield partial(panels.draw_agreement, validation=validation, name=name)
-        yield partial(
-            panels.draw_bubbles, space=_space(results), errors=validation.errors, name=name
+    def _pair_title(self, pair: tuple[str, str]) -> str:
+        variables = self.results.variables
+        return " × ".join(
+            value_caption(variables[name], False).name if name in variables else name
+            for name in dict.fromkeys(pair)
         )
 
 
-def _variograms(results: Results) -> Iterator[Panel]:
-    def title(pair: tuple[str, str]) -> str:
-        return " × ".join(results.labels.get(name, name) for name in dict.fromkeys(pair))
-
-    for pair, sample in results.samples.items():
-        model = results.models.get(pair)
-        if model is not None and sample.is_covariogram and not model.bounded:
-            model = None
-        yield partial(
-            panels.draw_variogram, sample=sample, model=model, title=title(pair), style=Style()
-        )
-    lags = replace(_space(results), axes=(0, 1), names=("lag in x", "lag in y", ""))
-    for pair, values in results.variogram_maps.items():
-        field = Field(values, f"{title(pair)}: variogram map", "estimate")
-        yield partial(panels.draw_field, space=lags, field=field, observations=np.zeros((0, 3)))
+def _level(quantity: Quantity, values: Array, caption: ValueCaption, scale: Scale) -> Field:
+    """A quantity that stands for the variable itself."""
+    words: str = quantity.kind
+    if quantity.kind in _SERIES:
+        words = f"realisation {quantity.parameter}"
+    elif quantity.kind == "quantile":
+        words = "median" if quantity.parameter == 0.5 else f"{quantity.parameter:.15g} quantile"
+    legend = caption.legend
+    if caption.is_chance and quantity.kind in ("prediction", "mean"):
+        legend = f"chance that {legend}"
+        scale = CHANCES
+    return Field(values, f"{caption.name}: {words}", legend, scale)

@@ -1,14 +1,16 @@
-"""Matplotlib figures as outputs of a job."""
+"""Matplotlib figures as outputs of a job. Importing this does not import matplotlib."""
 
 from __future__ import annotations
 
 import io
 import logging
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from gstat_py.errors import NotAllowedError, quoted
 from gstat_py.formats.files import Files
@@ -16,18 +18,54 @@ from gstat_py.formats.files import Files
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from gstat_py.analysis.results import Results
+    from gstat_py.plots.panels import Panel
+
 KINDS = ("png", "pdf", "svg", "eps", "gif", "jpg", "jpeg")
-_STYLE: Any = {
-    "text.parse_math": False,  # a $ in a name is a dollar sign
-    "text.usetex": False,
-    "font.size": 9,
-    "axes.titlesize": 10,
-    "axes.formatter.useoffset": False,
-    "axes.formatter.use_mathtext": False,
-    "axes.formatter.limits": (-5, 8),
-    "figure.constrained_layout.w_pad": 0.12,
-    "savefig.dpi": 130,
-}
+REALISATIONS_SHOWN = 4
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A file for the figure of a job's results."""
+
+    name: str
+
+    def claim(self, files: Files) -> None:
+        """Check that it can be written."""
+        claim_figure(self.name, files)
+
+    def write(self, results: Results, files: Files) -> bool:
+        """Draw the results, and say whether there were any."""
+        from gstat_py.plots.results import panels_of
+
+        panels = panels_of(results)
+        if panels:
+            write_panels(panels, self.name, files)
+        return bool(panels)
+
+
+def load_matplotlib() -> None:
+    """Import it, whatever `MPLBACKEND` says. Call this before any other import of it.
+
+    A notebook names its backend to the programs that it starts, which may not have it. Files need
+    no backend, but matplotlib refuses to load. One that it accepts stays the user's choice.
+    """
+    if "matplotlib.font_manager" in sys.modules:
+        return
+    backend = None if "matplotlib" in sys.modules else os.environ.pop("MPLBACKEND", None)
+    logger = logging.getLogger("matplotlib")
+    level = logger.level
+    logger.setLevel(logging.ERROR)  # it remarks on fonts and its cache
+    try:
+        import matplotlib.font_manager
+    finally:
+        logger.setLevel(level)
+        if backend is not None:
+            os.environ["MPLBACKEND"] = backend
+    if backend:
+        with suppress(ValueError, RuntimeError):
+            matplotlib.rcParams["backend"] = backend
 
 
 def kind_of(name: str) -> str:
@@ -43,23 +81,24 @@ def claim_figure(name: str, files: Files) -> None:
     files.claim(name, "the picture")
 
 
-@contextmanager
-def figure_file(name: str, files: Files, size: tuple[float, float]) -> Iterator[Figure]:
-    """A figure of this size in inches to draw on, which is then written."""
-    kind = kind_of(name)
-    content = io.BytesIO()
-    logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it remarks on fonts and its cache
-    import matplotlib
-    from matplotlib.figure import Figure
+def write_panels(panels: Sequence[Panel], name: str, files: Files, columns: int = 0) -> None:
+    """Write a figure of these panels."""
+    load_matplotlib()
+    from gstat_py.plots.layout import figure_of
 
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
-        figure = Figure(size, layout="compressed")
-        yield figure
-        figure.savefig(content, format="png" if kind == "gif" else kind, bbox_inches="tight")
+    write_figure(figure_of(panels, files.warn, columns), name, files)
+
+
+def write_figure(figure: Figure, name: str, files: Files) -> None:
+    """Write it in the type that the name asks for."""
+    from gstat_py.plots.layout import rendered
+
+    kind = kind_of(name)
+    content = rendered(figure, "png" if kind == "gif" else kind)
     if kind == "gif":
         from PIL import Image
 
-        picture = Image.open(content).convert("RGB")
-        content = io.BytesIO()
-        picture.save(content, "GIF")
-    files.write(name, [content.getvalue()])
+        converted = io.BytesIO()
+        Image.open(io.BytesIO(content)).convert("RGB").save(converted, "GIF")
+        content = converted.getvalue()
+    files.write(name, [content])

@@ -53,8 +53,8 @@ def _picture(view: View, sample: SampleVariogram, name: str, files: Files) -> No
     if name.lower().endswith(".tex"):
         files.write(name, latex.variogram_picture(sample, view.model, view.title, style))
         return
-    with saving.figure_file(name, files, panels.size_for(1, 1)) as figure:
-        panels.draw_variogram(figure.add_subplot(), sample, view.model, view.title, style)
+    panel = panels.variogram_panel(sample, view.model, view.title, style)
+    saving.write_panels([panel], name, files)
 
 
 def _sample(state: State) -> Steps[SampleVariogram]:

@@ -100,8 +100,8 @@ def ossfim(
     if picture is not None:
         from gstat_py.plots import panels
 
-        with saving.figure_file(picture, files, panels.size_for(1, 1)) as figure:
-            panels.draw_design(figure.add_subplot(), spacings, sizes, errors, str(parsed))
+        panel = panels.design_panel(spacings, sizes, errors, str(parsed))
+        saving.write_panels([panel], picture, files)
 
 
 def _standard_error(model: Model, count: int, spacing: float, size: float) -> float:

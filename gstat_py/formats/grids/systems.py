@@ -63,6 +63,15 @@ def in_degrees(crs: str) -> bool:
         return bool(CRS.from_wkt(parse_crs(crs)).is_geographic)
 
 
+def unit_of(crs: str) -> str:
+    """The name of the unit of a system's coordinates, such as `metre`; empty if it is not known."""
+    with gdal_environment(), suppress(Exception):
+        from rasterio.crs import CRS
+
+        return str(CRS.from_wkt(parse_crs(crs)).units_factor[0])
+    return ""
+
+
 def system_of_sample(contents: Mapping[str, str], driver: str) -> str | None:
     """The system that a driver finds in the first of these small files, by name and text."""
     with tempfile.TemporaryDirectory() as folder:
