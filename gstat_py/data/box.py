@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from gstat_py.arrays import Array
 from gstat_py.data.geometry import Geometry
+from gstat_py.data.variables import Variable
 
 _MARGIN = 1.01  # gstat's, which puts the highest point inside
 
@@ -25,6 +26,13 @@ class Box:
         low = points.min(axis=0)
         side = float((points.max(axis=0) - low).max()) * _MARGIN
         return cls(corner=tuple(low.tolist()), side=side) if side else None
+
+    @classmethod
+    def of_variable(cls, variable: Variable) -> Box:
+        """Around the map that the observations were read from, or else around themselves."""
+        if variable.records is not None and variable.records.geometry is not None:
+            return cls.of_grid(variable.records.geometry)
+        return cls.of_points(variable.coordinates) or cls(corner=(0.0, 0.0, 0.0), side=1.0)
 
     @classmethod
     def of_grid(cls, grid: Geometry) -> Box:

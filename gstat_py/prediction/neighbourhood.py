@@ -13,10 +13,12 @@ from gstat_py.kernels.sphere import earth_centred, great_circles
 from gstat_py.machine import interruptible
 from gstat_py.prediction.edges import Barriers
 from gstat_py.prediction.selection import Selection, check_width
+from gstat_py.prediction.ties import CANDIDATES, GstatTies, thinned
 
 _ROUNDING = 2e-15  # of coordinates: what a few roundings of each do to two distances
 _SHARE = 1e-11  # of a distance: covers cells that were computed from a corner 10⁴ cells away
 _SAMPLE = 1000  # points are enough to tell the usual size of coordinates
+_USUAL_TIES = 16  # on a lattice; a tile with more is searched again
 _KM_PER_DEGREE = 112.0  # at most
 _ON_GLOBE = Tolerance(share=_SHARE, rounding=_ROUNDING, size=360 * _KM_PER_DEGREE)
 
@@ -25,7 +27,8 @@ class Searcher:
     """Selects among the points of one variable. Selections count in `order`, not as given.
 
     Distances that differ by rounding alone are equal, so no selection depends on the units, the
-    origin or the processor. Of equidistant points the oldest is kept.
+    origin or the processor. Of equidistant points the oldest is kept, unless the problem asks for
+    gstat's choice. That does not exist on the globe or in a square.
     """
 
     def __init__(self, problem: Problem, number: int, points: Array | None = None) -> None:
@@ -33,6 +36,7 @@ class Searcher:
         self.rules = rules = problem.variables[number].neighbourhood
         self.model = problem.models.get((number, number))
         self.axes = problem.axes
+        self.columns = [*self.axes, *(axis for axis in range(3) if axis not in self.axes)]
         self.longlat = problem.longlat
         self.size = len(points)
         limited = rules.maximum is not None and rules.maximum < self.size
@@ -45,6 +49,11 @@ class Searcher:
         self.points = np.take(points, self.order, axis=0)
         size = 360.0 if self.longlat else _usual_size(points)
         self.tolerance = Tolerance(share=_SHARE, rounding=_ROUNDING, size=size)
+        self.ties = None
+        follows_gstat = problem.ties == "gstat" and not self.longlat and not rules.square
+        if follows_gstat and self.tree is not None:
+            self.ties = GstatTies(problem, number, self.embed(self.points), self.columns)
+            self.tolerance = CANDIDATES
         self.distance_tolerance = _ON_GLOBE if self.longlat else self.tolerance
         lines = [line for group in problem.edges for line in group]
         self.barriers = Barriers(lines, self.points) if lines else None
@@ -61,15 +70,23 @@ class Searcher:
             return True
         if self.rules != other.rules or self.rules.by_semivariance:
             return False
+        if self.ties and other.ties and self.ties.first_box != other.ties.first_box:
+            return False
         return np.array_equal(self.order, other.order) and np.array_equal(self.points, other.points)
 
     def set_ranks(self, ranks: Array) -> None:
         """Give the points, in `order`, their ranks: a target sees those ranked below its own."""
         self.ranks = Ranks.of(ranks)
+        self._tell_ranks()
 
     def change_ranks(self, points: Array, ranks: Array) -> None:
         """Hide some points, by an infinite rank, or give them back those of `set_ranks`."""
         self.ranks.of_points[points] = ranks
+        self._tell_ranks()
+
+    def _tell_ranks(self) -> None:
+        if self.ties is not None:
+            self.ties.set_ranks(self.ranks.of_points[: self.size])
 
     def select(
         self, targets: Array, leave_out: bool = False, ranks: Array | None = None
@@ -115,6 +132,13 @@ class Searcher:
     ) -> Selection:
         """The first by any semivariances, then by distance, then by rank; of all, or by sector."""
         distances, sectors = self._measure(selection, targets)
+        sectors = sectors if by_sector else np.zeros_like(sectors)
+        limit = min(limit, self.size)
+        if self.ties is not None:
+            keys = semivariances
+            if keys is None:
+                keys = self.ties.keys(selection, self.embed(targets))
+            return thinned(selection, keys, sectors, limit)
         standing = Standing(
             semivariances=np.zeros((0, 0)) if semivariances is None else semivariances,
             distances=self.distances(selection, targets) if self.longlat else distances,
@@ -125,8 +149,8 @@ class Searcher:
         keep_lowest(
             index,
             selection.counts,
-            sectors if by_sector else np.zeros_like(sectors),
-            min(limit, self.size),
+            sectors,
+            limit,
             standing,
             np.ascontiguousarray(targets),
             self.distance_tolerance,
@@ -142,8 +166,8 @@ class Searcher:
 
     def _axes_first(self, points: Array) -> Array:
         """With the coordinates that the data have in the first columns."""
-        columns = [*self.axes, *(axis for axis in range(3) if axis not in self.axes)]
-        return np.ascontiguousarray(points if columns == [0, 1, 2] else points[:, columns])
+        in_order = self.columns == [0, 1, 2]
+        return np.ascontiguousarray(points if in_order else points[:, self.columns])
 
     def _measure(self, selection: Selection, targets: Array) -> tuple[Array, Array]:
         """(T, width) each: the lengths of the lags on a plane, and their sectors."""
@@ -195,6 +219,9 @@ class _Request:
             selection = self.with_minimum(None if rules.by_semivariance else searcher.maximum)
         if searcher.barriers is not None:
             selection = searcher.barriers.apply(selection, self.targets)
+        if searcher.ties is not None and (rules.per_sector or rules.by_semivariance):
+            places = searcher.embed(self.targets)
+            selection = searcher.ties.as_found(selection, places, self.ranks)
         if rules.per_sector:
             selection = self.cut(selection, rules.per_sector, by_sector=True)
         if rules.by_semivariance and searcher.maximum is not None:
@@ -232,7 +259,7 @@ class _Request:
     def by_sector(self, limit: int) -> Selection:
         """A search for each sector, whose cost does not grow with the radius."""
         reach = self.rules.reach
-        selection, _ = self._search(limit, reach, len(self.searcher.axes))
+        selection, by_sector = self._search(limit, reach, len(self.searcher.axes))
         doubtful = np.flatnonzero(selection.counts < self.rules.minimum)
         if len(doubtful):
             counts = self.rows(doubtful).nearest(self.rules.minimum, reach).counts
@@ -240,12 +267,19 @@ class _Request:
             request = self.rows(short)
             forced = request.nearest(self.rules.minimum if self.rules.force else 0, np.inf)
             selection = selection.replaced(short, request.cut(forced, limit, by_sector=True))
+        tied = np.flatnonzero((by_sector > limit).any(axis=1))
+        if len(tied):  # gstat's choice depends on all points within the radius
+            selection = selection.replaced(tied, self.rows(tied).step_by_step()).trimmed()
         return selection
 
     def nearest(self, limit: int | None, reach: float) -> Selection:
         if self.searcher.longlat:
             return self._nearest_on_globe(limit, reach)
-        return self._search(limit, reach)[0]
+        selection, _ = self._search(limit, reach)
+        ties = self.searcher.ties
+        if ties is None or not limit:
+            return selection
+        return ties.nearest(selection, self.searcher.embed(self.targets), self.ranks, limit)
 
     def _nearest_on_globe(self, limit: int | None, reach: float) -> Selection:
         """Chords order points almost as great circles do: take some more, and then measure."""
@@ -265,7 +299,10 @@ class _Request:
     def _search(
         self, limit: int | None, reach: float, dimensions: int = 0
     ) -> tuple[Selection, Array]:
-        """The selection, and (T, sectors) counts. There are sectors if they have dimensions."""
+        """The selection, and (T, sectors) counts. There are sectors if they have dimensions.
+
+        With gstat's ties, all points stay that may tie with the last.
+        """
         searcher = self.searcher
         tree = searcher.tree
         assert tree is not None
@@ -276,7 +313,7 @@ class _Request:
             leave_out=bool(self.leave_out),
             dimensions=dimensions,
             tolerance=searcher.distance_tolerance,
-            keeps_ties=False,
+            keeps_ties=searcher.ties is not None,
         )
         places = searcher.embed(self.targets)
 
@@ -285,7 +322,7 @@ class _Request:
             ranks = np.ascontiguousarray(self.ranks[rows])
             return search(tree, searcher.ranks, query, some, ranks, width)
 
-        width = query.limit << dimensions
+        width = (query.limit + _USUAL_TIES * query.keeps_ties) << dimensions
         if limit is None:  # the counts at some of the targets tell how wide the rows must be
             width = 8 + int(1.4 * run(slice(None, None, 31), 0)[1].max(initial=0))
         while True:
@@ -294,5 +331,9 @@ class _Request:
             index, counts = run(slice(None), width)
             totals = counts.sum(axis=1, dtype=np.int32)
             if totals.max(initial=0) <= width:
-                return Selection(index, totals).trimmed(), counts
+                break
             width = int(totals.max())
+        selection = Selection(index, totals).trimmed()
+        if searcher.ties is not None:
+            selection = searcher.ties.within(selection, places, reach)
+        return selection, counts
