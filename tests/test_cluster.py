@@ -128,6 +128,17 @@ def test_a_cluster_draws_the_same_batches_also_when_a_worker_stops(gstat, dask):
     with stopping_midway(dask.workers[0]):
         gstat(f"--scheduler {dask.address}", BATCHES)
     assert taken("out*") == expected
+
+    with_ties = BATCHES + "set ties='gstat'; set nsim=4;"
+    on_lattice = (
+        "data(a): 'out-mean', max=3; mask: 'grid.asc'; predictions: 'pr'; set ties='gstat';"
+    )
+    gstat(job=with_ties)
+    gstat(job=on_lattice)
+    expected = taken("out*") | taken("pr")
+    gstat(f"--scheduler {dask.address}", with_ties)
+    gstat(f"--scheduler {dask.address}", on_lattice)
+    assert taken("out*") | taken("pr") == expected
     dask.assert_nothing_is_left()
 
 

@@ -62,7 +62,11 @@ _NOTICES = {
     metavar="N",
     help="Use N threads; the default is all cores.",
 )
-@click.option("--scheduler", metavar="ADDRESS", help="Predict on the Dask cluster at ADDRESS.")
+@click.option(
+    "--scheduler",
+    metavar="ADDRESS",
+    help="Predict, or draw batches, on the Dask cluster at ADDRESS.",
+)
 @click.option(
     "-e",
     "--execute",
