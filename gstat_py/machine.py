@@ -2,41 +2,39 @@
 
 from __future__ import annotations
 
+import math
 import os
+import sys
 import threading
 from collections import deque
-from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
 from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar
 
+from gstat_py.cgroups import core_quotas, memory_allowances
 from gstat_py.errors import TooLargeError
 
 T = TypeVar("T")
 R = TypeVar("R")
 
 _NEVER_REFUSED = 2**26  # bytes; smaller requests are not worth asking the system about
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_GLANCE = 0.1  # seconds; on Windows, Ctrl-C is seen only between two waits
 
 
 def available_cores() -> int:
-    """The number of cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """The number of cores that this process may use, and has the processor time for."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return math.ceil(min([cores or 1, *core_quotas()]))
 
 
 def available_memory() -> int:
-    """The bytes still to be had, under the limits of the machine, a container and `ulimit`."""
+    """The bytes still to be had, under the limits of the machine, cgroups and `ulimit`."""
     import psutil
 
     used = psutil.Process().memory_info()
-    limits = [psutil.virtual_memory().available]
-    for name in _CONTAINER_LIMITS:
-        with suppress(OSError, ValueError):
-            limits.append(int(Path(name).read_text()) - used.rss)
+    limits = [psutil.virtual_memory().available, *memory_allowances()]
     with suppress(ImportError):
         import resource
 
@@ -69,9 +67,9 @@ def in_order(work: Callable[[T], R], items: Iterable[T], threads: int) -> Genera
             for item in items:
                 pending.append(pool.submit(work, item))
                 if len(pending) > 2 * threads:
-                    yield pending.popleft().result()
+                    yield _result_of(pending.popleft())
             while pending:
-                yield pending.popleft().result()
+                yield _result_of(pending.popleft())
     except GeneratorExit:
         closed = True
         raise
@@ -81,6 +79,12 @@ def in_order(work: Callable[[T], R], items: Iterable[T], threads: int) -> Genera
 
 def interruptible(work: Callable[[], R]) -> R:
     """The result of `work`, a long call into compiled code, which Ctrl-C does not wait for."""
+    with single_threaded_blas():
+        return in_background(work)
+
+
+def in_background(work: Callable[[], R]) -> R:
+    """The result of `work`, which runs on a thread that Ctrl-C abandons."""
     future: Future[R] = Future()
 
     def run() -> None:
@@ -89,18 +93,60 @@ def interruptible(work: Callable[[], R]) -> R:
         except BaseException as error:
             future.set_exception(error)
 
-    with single_threaded_blas():
-        threading.Thread(target=run, daemon=True).start()
-        return future.result()
+    threading.Thread(target=run, daemon=True).start()
+    return _result_of(future)
 
 
-def single_threaded_blas() -> Any:
-    """A context in which BLAS neither competes with our threads nor rounds by their number."""
-    return _blas().limit(limits=1, user_api="blas")
+def _result_of(future: Future[R]) -> R:
+    while not future.done():
+        wait([future], _GLANCE)
+    return future.result()
+
+
+class _BlasLimit:
+    """Holds every BLAS at one thread from the first `acquire` to the last `release`."""
+
+    def __init__(self) -> None:
+        self._lock = threading.RLock()  # collecting an abandoned generator may release it anywhere
+        self._holders = 0
+        self._before: dict[str, tuple[Any, int]] = {}  # by path: a library and its own setting
+
+    def acquire(self) -> None:
+        with self._lock:
+            libraries = _blas_libraries(with_scipy="scipy.linalg.cython_blas" in sys.modules)
+            self._holders += 1
+            for library in libraries:
+                if library.filepath not in self._before:
+                    self._before[library.filepath] = library, library.get_num_threads()
+                    library.set_num_threads(1)
+
+    def release(self) -> None:
+        with self._lock:
+            self._holders -= 1
+            while self._before and not self._holders:
+                _, (library, threads) = self._before.popitem()
+                library.set_num_threads(threads)
+
+
+_BLAS_LIMIT = _BlasLimit()
+
+
+@contextmanager
+def single_threaded_blas() -> Iterator[None]:
+    """A context in which BLAS neither competes with our threads nor rounds by their number.
+
+    scipy has a BLAS of its own, so code that imports scipy late enters this again afterwards.
+    """
+    _BLAS_LIMIT.acquire()
+    try:
+        yield
+    finally:
+        _BLAS_LIMIT.release()
 
 
 @cache
-def _blas() -> Any:
+def _blas_libraries(with_scipy: bool) -> list[Any]:
+    """Those that are loaded. The search is slow, so it is repeated only when scipy has come."""
     from threadpoolctl import ThreadpoolController
 
-    return ThreadpoolController()
+    return ThreadpoolController().select(user_api="blas").lib_controllers

@@ -41,6 +41,13 @@ def plain_environment(monkeypatch):
 
 
 @pytest.fixture
+def own_cache(tmp_path, monkeypatch):
+    """An empty cache, for this process and those that it starts."""
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    return tmp_path / "cache" / "gstat-py"
+
+
+@pytest.fixture
 def folder(tmp_path, monkeypatch):
     shutil.copytree(DATA, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)

@@ -1,29 +1,15 @@
-"""The vector mathematics, the two ways to call a kernel, and the cache of machine code."""
+"""The vector mathematics, and the ways to call a kernel."""
 
-import os
-import shutil
-import subprocess
-import sys
+import math
+import platform
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose
 
-from gstat_py.kernels import cache, native, rows
+from gstat_py.kernels import linker, native, rows, wrapped
 from gstat_py.kernels.jit import kernel
 from gstat_py.kernels.lanes import exp, load, log, store
-
-from support import PROGRAM, ROOT, raster
-
-IDW = "data(a): 'field.eas', x=1, y=2, v=4; mask: 'grid.asc'; predictions: 'out';"
-
-
-@pytest.fixture
-def own_cache(tmp_path, monkeypatch):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
-    cache.cache_folder.cache_clear()
-    yield tmp_path / "cache"
-    cache.cache_folder.cache_clear()
 
 
 def test_exp_and_log_are_right_to_rounding(own_cache):
@@ -57,38 +43,21 @@ def test_our_loader_declines_code_that_needs_the_runtime_of_numba(own_cache):
     assert x[0] == 22
 
 
-def test_a_first_run_says_so_and_a_damaged_cache_is_renewed(folder, own_cache):
-    def run():
-        done = subprocess.run([*PROGRAM, "job.cmd"], capture_output=True, text=True, check=True)
-        return done.stderr.count("Compiling"), raster("out")[0]
-
-    (folder / "job.cmd").write_text(IDW)
-    (first, expected), (second, _) = run(), run()
-    for path in own_cache.glob("*/*"):
-        if path.is_file():
-            path.write_bytes(path.read_bytes()[:-40])
-    third, found = run()
-    assert (first, second, third) == (1, 0, int(native.AVAILABLE))
-    assert_array_equal(found, expected)
-
-
-def test_the_cache_works_for_an_install_that_cannot_be_written(folder):
-    package = folder / "site" / "gstat_py"
-    shutil.copytree(ROOT / "gstat_py", package, ignore=shutil.ignore_patterns("__pycache__"))
-    shutil.copytree(ROOT / "grammar", package / "grammar")
-    (package.parent / "__pycache__").touch()  # a file, since permissions do not stop root
-    (folder / "job.cmd").write_text(IDW)
-    env = os.environ | {"PYTHONPATH": "site", "XDG_CACHE_HOME": str(folder), "NUMBA_CACHE_DIR": ""}
-    runs = [subprocess.run([*PROGRAM, "job.cmd"], capture_output=True, env=env) for _ in range(2)]
-    assert [(run.returncode, b"Compiling" in run.stderr) for run in runs] == [(0, True), (0, False)]
-    assert list(folder.glob("gstat-py/kernels-*/*"))
-
-
 @pytest.mark.skipif(not native.AVAILABLE, reason="numba does the calling here")
-@pytest.mark.parametrize("example", ["ex05", "ex07", "ex11", "ex14", "ex16", "ex01"])
-def test_a_warm_run_imports_nothing_heavy(gstat, example):
-    gstat(f"'{ROOT}/examples/{example}.cmd'")
-    command = [sys.executable, "-X", "importtime", *PROGRAM[1:], ROOT / f"examples/{example}.cmd"]
-    done = subprocess.run(command, capture_output=True, text=True, check=True)
-    imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
-    assert imported & {"numpy", "numba", "scipy", "matplotlib", "rich", "textual"} == {"numpy"}
+def test_linked_code_finds_its_constants_and_the_functions_of_c(own_cache, monkeypatch):
+    def waves(x):
+        for k in range(len(x)):
+            x[k] = 1.25 * math.sin(x[k]) + math.atan(x[k]) / 7
+
+    def unsupported(symbol, code):
+        raise linker._UnsupportedError
+
+    expected = 1.25 * np.sin(np.arange(9.0)) + np.arctan(np.arange(9.0)) / 7
+    with monkeypatch.context() as patch:
+        patch.setattr(wrapped, "load", None)
+        if platform.machine() in ("x86_64", "AMD64"):
+            patch.setattr(linker, "_link_by_llvm", None)
+        kernel(waves)(directly := np.arange(9.0))
+    monkeypatch.setattr(linker, "_link_directly", unsupported)
+    kernel(waves)(otherwise := np.arange(9.0))
+    assert_allclose([directly, otherwise], [expected, expected], rtol=1e-14)

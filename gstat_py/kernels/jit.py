@@ -11,8 +11,7 @@ from types import FunctionType
 from typing import Any
 
 from gstat_py.kernels import listeners, native
-from gstat_py.kernels.cache import cache_folder
-from gstat_py.machine import interruptible
+from gstat_py.machine import in_background
 
 # No fast-math: NaN and infinity keep their meaning, and sums keep their order.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -62,6 +61,24 @@ def inlined(function: Callable[..., Any]) -> Any:
     return _Deferred(lambda: _part_dispatcher(function, forceinline=True))
 
 
+def _compile(function: Any, layout: Any, arguments: Any, **options: Any) -> Any:
+    """Numba's result for arguments of this layout."""
+    listeners.announce_compiling()
+    from numba.core import config
+
+    # NUMBA_DISABLE_JIT is meant for other software: Python itself cannot run a kernel.
+    config.reload_config()
+    disabled = config.DISABLE_JIT
+    config.DISABLE_JIT = False
+    try:
+        dispatcher = _dispatcher(function, **options)
+        signature = native.signature_of(layout, arguments)
+        dispatcher.compile(signature)
+    finally:
+        config.DISABLE_JIT = disabled
+    return dispatcher.overloads[signature]
+
+
 class Kernel:
     """A function that Python calls, with arrays, numbers and named tuples of those.
 
@@ -71,45 +88,30 @@ class Kernel:
     def __init__(self, function: Callable[..., None]) -> None:
         self._function = function
         self._name = f"{function.__module__}.{function.__name__}"
-        self._calls: dict[Hashable, Callable[[list[Any]], None] | None] = {}
+        self._calls: dict[Hashable, native.Call] = {}
 
     def __call__(self, *arguments: Any) -> None:
         words: list[Any] = []
         layout = native.flatten(arguments, words)
         if layout not in self._calls:
-            with _COMPILING:
-                if layout not in self._calls:
-                    self._calls[layout] = self._prepare(layout, arguments)
-        if (call := self._calls[layout]) is None:
-            self._through_numba(*arguments)
-        else:
-            call(words)
+            prepare = partial(self._prepare, layout, arguments)
+            if threading.current_thread() is threading.main_thread():
+                in_background(prepare)  # within numba, Ctrl-C may be swallowed or print a traceback
+            else:
+                prepare()
+        self._calls[layout](arguments, words)
 
-    def _prepare(self, layout: Any, arguments: Any) -> Callable[[list[Any]], None] | None:
-        def compile_anew() -> Any:
-            listeners.announce_compiling()
-            return _dispatcher(self._function, no_cpython_wrapper=True)
-
-        load = partial(native.load, self._name, layout, arguments, compile_anew)
-        # Within numba, Ctrl-C may be swallowed or print a traceback.
-        return (
-            interruptible(load) if threading.current_thread() is threading.main_thread() else load()
-        )
-
-    @cached_property
-    def _through_numba(self) -> Any:
-        """The usual way, with numba's own cache, wherever `native` declines."""
-        from numba.core import config
-
+    def _prepare(self, layout: Any, arguments: Any) -> None:
         with _COMPILING:
-            before = config.CACHE_DIR
-            config.CACHE_DIR = cache_folder()
-            try:
-                dispatcher = _dispatcher(self._function, cache=bool(cache_folder()))
-            finally:
-                config.CACHE_DIR = before
-        listeners.hear_of_numba()
-        return dispatcher
+            if layout in self._calls:
+                return
+            compile_anew = partial(_compile, self._function, layout, arguments)
+            call = native.load(self._name, layout, partial(compile_anew, no_cpython_wrapper=True))
+            if call is None:
+                from gstat_py.kernels import wrapped
+
+                call = wrapped.load(self._name, layout, compile_anew)
+            self._calls[layout] = call
 
 
 def kernel(function: Callable[..., None]) -> Any:

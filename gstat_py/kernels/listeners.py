@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
-from typing import Any
 
 _waiting: list[Callable[[], None]] = []
 
@@ -25,19 +23,3 @@ def announce_compiling() -> None:
     """Tell all who are still waiting."""
     while _waiting:
         _waiting.pop()()
-
-
-@cache
-def hear_of_numba() -> None:
-    """From now on, also announce what numba compiles of its own accord."""
-    from numba.core import event
-
-    class Announcer(event.Listener):
-        def on_start(self, happening: Any) -> None:
-            if happening.data["dispatcher"].py_func.__module__.startswith(__package__):
-                announce_compiling()
-
-        def on_end(self, happening: Any) -> None:
-            """Only the start is of interest."""
-
-    event.register("numba:compile", Announcer())

@@ -1,26 +1,27 @@
 """Runs the machine code that numba made in an earlier run, without importing numba.
 
 Importing numba and filling its tables takes longer than most jobs do. Our kernels allocate nothing
-and call only C's mathematics, so their object code needs no more than LLVM's loader and ctypes.
+and call only C's mathematics, so their object code needs no more than a linker and ctypes.
 Both that and the layout of the arguments are checked against numba's output when a kernel is
-compiled. If either check does not hold, or off Linux, `load` declines and numba does the calling.
+compiled. If either check does not hold, or on a system such as macOS, `load` declines.
 """
 
 from __future__ import annotations
 
 import ctypes
-import hashlib
 import re
 import sys
 from collections.abc import Callable, Iterator
-from functools import cache
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from gstat_py.kernels.cache import fetch, keep
+from gstat_py.cache import entry_name, fetch, keep
+from gstat_py.kernels.keys import build_key
+from gstat_py.kernels.linker import link
 
-AVAILABLE = sys.platform == "linux" and sys.maxsize > 2**32
+Call: TypeAlias = Callable[[tuple[Any, ...], list[Any]], None]  # takes arguments, and their words
+AVAILABLE = sys.platform in ("linux", "win32") and sys.maxsize > 2**32
 _C_TYPES: dict[str, Any] = {
     "ptr": ctypes.c_void_p,
     "i64": ctypes.c_int64,
@@ -64,12 +65,14 @@ def _numba_type(layout: Any, value: Any) -> Any:
     return types.Array(from_dtype(value.dtype), value.ndim, layout.split()[1])
 
 
-def _compile(dispatcher: Any, layout: Any, arguments: Any) -> bytes:
-    """The name of the function on a line, and then the object code."""
-    signature = tuple(map(_numba_type, layout, arguments))
-    dispatcher.compile(signature)
+def signature_of(layout: Any, arguments: Any) -> tuple[Any, ...]:
+    """Numba's types for arguments that were given in this layout."""
+    return tuple(map(_numba_type, layout, arguments))
+
+
+def _object_code(result: Any, layout: Any) -> bytes:
+    """The name of the function that numba compiled on a line, and then its object code."""
     try:
-        result = dispatcher.overloads[signature]
         symbol = result.fndesc.mangled_name
         functions = result.library.get_function
         actual = [str(argument.type) for argument in functions(symbol).arguments]
@@ -84,42 +87,23 @@ def _compile(dispatcher: Any, layout: Any, arguments: Any) -> bytes:
     return _DECLINED
 
 
-@cache
-def _llvm() -> Any:
-    import llvmlite.binding as llvm
-
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    return llvm
-
-
-def _link(symbol: str, code: bytes, layout: Any) -> Callable[[list[Any]], None]:
-    llvm = _llvm()
-    machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(jit=True)
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
-    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
-    engine.finalize_object()
+def load(name: str, layout: Any, compile_anew: Callable[[], Any]) -> Call | None:
+    """A kernel for arguments of this layout: from the cache, or else from `compile_anew()`."""
+    if not AVAILABLE:
+        return None
+    entry = entry_name("kernel", name, layout, build_key())
+    if (content := fetch(entry)) is None:
+        content = _object_code(compile_anew(), layout)
+        keep(entry, content)
+    symbol, _, code = content.partition(b"\n")
+    if not symbol or (address := link(symbol.decode(), code)) is None:
+        return None
     kinds = [_C_TYPES[word] for word in ("ptr", "ptr", *_word_types(layout))]
-    function = ctypes.CFUNCTYPE(ctypes.c_int32, *kinds)(engine.get_function_address(symbol))
-    engine.detach()  # the code stays for good, as a thread may still be in it when Python ends
+    function = ctypes.CFUNCTYPE(ctypes.c_int32, *kinds)(address)
 
-    def call(words: list[Any]) -> None:
+    def call(arguments: tuple[Any, ...], words: list[Any]) -> None:
         unused = (ctypes.c_void_p * 2)()
         if function(unused, unused, *words) not in (0, -2):  # -2: it returned None
             raise RuntimeError("a kernel raised an exception")
 
     return call
-
-
-def load(
-    name: str, layout: Any, arguments: Any, dispatcher: Callable[[], Any]
-) -> Callable[[list[Any]], None] | None:
-    """A kernel for arguments of this layout: from the cache, or else compiled by `dispatcher()`."""
-    if not AVAILABLE:
-        return None
-    processor = _llvm().get_host_cpu_name(), _llvm().get_host_cpu_features().flatten()
-    file = f"{name}-{hashlib.sha256(repr((layout, processor)).encode()).hexdigest()[:16]}"
-    if (content := fetch(file)) is None:
-        keep(file, content := _compile(dispatcher(), layout, arguments))
-    symbol, _, code = content.partition(b"\n")
-    return _link(symbol.decode(), code, layout) if symbol else None

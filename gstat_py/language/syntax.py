@@ -4,17 +4,15 @@ from __future__ import annotations
 
 import io
 import re
-import sys
 from functools import cache
-from hashlib import sha256
 from pathlib import Path
 
 import lark
 from lark import Lark, Token, Tree
 from lark.exceptions import UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
+from gstat_py.cache import entry_name, fetch, keep
 from gstat_py.errors import CommandError, Place, did_you_mean, quoted
-from gstat_py.kernels.cache import fetch, keep
 from gstat_py.language.options import COMMANDS, Settings, options_of, spells
 
 _TYPOGRAPHIC = "‘’‚‛“”„‟«»‹›´′″"
@@ -31,9 +29,7 @@ def _parser() -> Lark:
     paths = (folder / "grammar" / "gstat.lark" for folder in Path(__file__).resolve().parents[1:3])
     grammar = next(filter(Path.is_file, paths)).read_text(encoding="utf-8")
     # Building the tables takes a tenth of a short job, so they are kept beside the kernels.
-    name = (
-        "grammar-" + sha256(f"{lark.__version__}{sys.version}{grammar}".encode()).hexdigest()[:16]
-    )
+    name = entry_name("grammar", lark.__version__, grammar)
     if kept := fetch(name):
         return Lark.load(io.BytesIO(kept))
     parser = Lark(grammar, parser="lalr", start=["start", "model"], maybe_placeholders=True)

@@ -17,7 +17,7 @@ from array import array
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
 from typing import Any, TypeVar
 
@@ -98,16 +98,18 @@ def work_on(name: str, packed: array[int], item: bytes) -> Any:
         work = _UNPACKED.get(name)
         if work is None:
             work = _UNPACKED[name] = pickle.loads(packed)
-            weakref.finalize(packed, _release, name, single_threaded_blas())
+            blas = ExitStack()
+            blas.enter_context(single_threaded_blas())
+            weakref.finalize(packed, _release, name, blas)
     try:
         return work(pickle.loads(item))
     except GstatError as error:
         return error  # the user's to read, not the worker's to log
 
 
-def _release(name: str, blas: Any) -> None:
+def _release(name: str, blas: ExitStack) -> None:
     del _UNPACKED[name]
-    blas.restore_original_limits()
+    blas.close()
 
 
 def _in_groups(tiles: Iterable[Targets]) -> Iterator[list[Targets]]:

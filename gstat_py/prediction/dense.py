@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from gstat_py.arrays import Array
-from gstat_py.machine import require_memory
+from gstat_py.machine import require_memory, single_threaded_blas
 from gstat_py.messages import option
 from gstat_py.prediction.absent_classes import condition_without, lacks_class
 from gstat_py.prediction.points import KrigingPoints
@@ -194,7 +194,8 @@ class _Pivoted:
         bordered = np.block([[matrix, functions], [functions.T, np.zeros((p, p))]])
         bordered *= self.scales
         bordered *= self.scales[:, None]
-        self.lu, self.swaps, _ = dgetrf(bordered.T, overwrite_a=True)
+        with single_threaded_blas():
+            self.lu, self.swaps, _ = dgetrf(bordered.T, overwrite_a=True)
         smallest = abs(self.lu.diagonal()).min(initial=1)
         self.condition = float(len(bordered) / smallest) if smallest else np.inf
 
@@ -210,5 +211,7 @@ class _Pivoted:
 
         right = np.concatenate([c, f], axis=1) * self.scales
         # scipy changes the pivot array while it works, so each thread needs its own.
-        solved = dgetrs(self.lu, self.swaps.copy(), right.T, overwrite_b=True)[0].T * self.scales
+        with single_threaded_blas():
+            solved = dgetrs(self.lu, self.swaps.copy(), right.T, overwrite_b=True)[0].T
+        solved *= self.scales
         return solved[:, : self.n], solved[:, self.n :]

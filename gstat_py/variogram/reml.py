@@ -8,7 +8,7 @@ import numpy as np
 
 from gstat_py.arrays import Array
 from gstat_py.kernels.sphere import great_circles
-from gstat_py.machine import interruptible, require_memory
+from gstat_py.machine import interruptible, require_memory, single_threaded_blas
 from gstat_py.messages import option
 from gstat_py.models.model import Model, Term
 from gstat_py.variogram.fit import SINGULAR, Fit, no_convergence, with_cautions
@@ -77,7 +77,8 @@ class _Contrasts:
             lower = np.linalg.cholesky(self.covariance(sills))
         except np.linalg.LinAlgError:
             return np.inf
-        white = solve_triangular(lower, self.values, lower=True, check_finite=False)
+        with single_threaded_blas():
+            white = solve_triangular(lower, self.values, lower=True, check_finite=False)
         value = float(2 * np.log(lower.diagonal()).sum() + white @ white)
         return value if np.isfinite(value) else np.inf
 
