@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from gstat_py.analysis.results import Results as Results
     from gstat_py.api.estimator import KrigingRegressor as KrigingRegressor
     from gstat_py.api.jobs import run as run, run_text as run_text
+    from gstat_py.api.masks import Mask as Mask, make_mask as make_mask
     from gstat_py.api.notices import GstatWarning as GstatWarning
     from gstat_py.api.observations import (
         Observations as Observations,
@@ -79,6 +80,7 @@ _NAMES = {
     "analysis.quantities": "Quantity",
     "api.variograms": "fit fit_likelihood fit_lmc fit_reml sample_variogram",
     "api.estimator": "KrigingRegressor",
+    "api.masks": "Mask make_mask",
     "api.notices": "GstatWarning",
     "api.reading": "read",
     "errors": (

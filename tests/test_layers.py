@@ -9,7 +9,8 @@ from support import ROOT
 LAYERS = [
     "__init__", "__main__", "cli", "api", "screen", "interpreter", "language", "plots",
     "formats", "analysis", "simulation", "variogram", "prediction", "data", "models", "kernels",
-    "running", "machine", "cgroups", "cache", "errors", "messages", "arrays", "version",
+    "running", "machine", "cgroups", "cache", "field_types", "errors", "messages", "arrays",
+    "version",
 ]  # fmt: skip
 PACKAGE = ROOT / "gstat_py"
 

@@ -84,7 +84,8 @@ def test_realisations_are_in_the_units_of_the_data(gstat):
 
 def test_a_row_for_each_cell_of_a_mask(gstat):
     gstat(
-        job=f"{DATA}; {MODEL} mask: 'mask_map.tif'; means(a): 'm.tif'; means(a); set results='r.csv';"
+        job=f"{DATA}; {MODEL} mask: 'mask_map.tif'; means(a): 'm.tif';"
+        "means(a); set results='r.csv';"
     )
     cells = raster("m.tif")[0]
     found = pd.read_csv("r.csv")

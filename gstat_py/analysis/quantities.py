@@ -18,9 +18,16 @@ IN_DATA_UNITS = ("mean", "deviation", "quantile", "exceedance", "realisation")
 class Quantity:
     """One result at every location, such as `Quantity("variance", ("zinc",))`.
 
-    A covariance has two variables. The `parameter` of a quantile is its level, and that of an
-    exceedance its threshold. For a simulation or a realisation, which differ in their units, it is
-    a number from 0, or a range of those, which gives the result one more axis in front.
+    Parameters
+    ----------
+    kind : str
+        "prediction", "variance", "covariance" or "simulation", in the units of the model; or
+        "mean", "deviation", "quantile", "exceedance" or "realisation", in those of the data.
+    variables : tuple of str
+        One name, or two for a covariance.
+    parameter : float or range, optional
+        The level of a quantile, or the threshold of an exceedance. For a simulation or a
+        realisation it is a number from 0, or a range of those, which adds an axis in front.
     """
 
     kind: QuantityKind

@@ -31,33 +31,66 @@ class ZoneResults:
 
 @dataclass
 class Results:
-    """Arrays go by the name of their variable; the stratified mode uses the first.
+    """All that a job gives. `table()` has each result at the locations by its `Quantity`.
 
-    On a mask they are (rows, columns), top row first, and else they follow `coordinates`. NaN is
-    missing. Pairs go by both names, so a direct variogram is `models["zinc", "zinc"]`.
+    Arrays go by the name of their variable, and the stratified mode uses the first. On a mask they
+    are (rows, columns), top row first, and else they follow `coordinates`. NaN is missing. Pairs
+    go by both names, so a direct variogram is `models["zinc", "zinc"]`.
+
+    Parameters
+    ----------
+    predictions, variances, covariances : dict
+        In the units of the model.
+    realisations : dict
+        Likewise, with one more axis in front.
+    summaries : dict
+        In the units of the data, by `Quantity`.
+    zones : optional
+        The `names`, `cells`, `areas` and `summaries` of the zones.
+    samples, models, variogram_maps : dict
+        By pair. Models are as they were given, or fitted.
+    validation : optional
+        That of a cross validation, with the attributes of `CrossValidation`.
+    geometry, coordinates : Geometry or array (targets, 3), optional
+        That of the mask, or else the locations.
+    action, method : str
+        As in the report, such as "using ordinary kriging"; and as in `method:`, or "ls" for least
+        squares.
+    variables, labels : dict
+        The observations after their transforms, and their names with those transforms.
+    axes : tuple of int
+        Which of x, y and z (0, 1 and 2) are defined.
+    stratified : bool
+    seed : int
+        The one that repeats whatever was random.
+    report : str
+    warnings, written : list of str
+        The texts of the warnings, and the names of the files.
+    messages, notes, study
+        For internal use.
     """
 
-    action: str = ""  # as in the report, such as "using ordinary kriging"
-    method: str = ""  # as in `method:`, or "ls" for least squares
-    variables: dict[str, Variable] = field(default_factory=dict)  # after their transforms
-    labels: dict[str, str] = field(default_factory=dict)  # each name with its transform, for plots
+    action: str = ""
+    method: str = ""
+    variables: dict[str, Variable] = field(default_factory=dict)
+    labels: dict[str, str] = field(default_factory=dict)
     axes: Axes = (0, 1)
     stratified: bool = False
-    geometry: Geometry | None = None  # of the mask
-    coordinates: Array | None = None  # (targets, 3), if there is no mask
+    geometry: Geometry | None = None
+    coordinates: Array | None = None
     predictions: dict[str, Array] = field(default_factory=dict)
     variances: dict[str, Array] = field(default_factory=dict)
     covariances: dict[tuple[str, str], Array] = field(default_factory=dict)
-    realisations: dict[str, Array] = field(default_factory=dict)  # with one more axis in front
+    realisations: dict[str, Array] = field(default_factory=dict)
     samples: dict[tuple[str, str], SampleVariogram] = field(default_factory=dict)
-    models: dict[tuple[str, str], Model] = field(default_factory=dict)  # as given, or fitted
+    models: dict[tuple[str, str], Model] = field(default_factory=dict)
     variogram_maps: dict[tuple[str, str], Array] = field(default_factory=dict)
     validation: Validation | None = None
-    seed: int = 0  # repeats whatever was random
+    seed: int = 0
     report: str = ""
-    warnings: list[str] = field(default_factory=list)  # as the front end spells them
+    warnings: list[str] = field(default_factory=list)
     written: list[str] = field(default_factory=list)
-    summaries: dict[Quantity, Array] = field(default_factory=dict)  # in the units of the data
+    summaries: dict[Quantity, Array] = field(default_factory=dict)
     zones: ZoneResults | None = None
     messages: list[Message] = field(default_factory=list, repr=False)  # the warnings as values
     notes: list[Message] = field(default_factory=list, repr=False)  # no cause for a warning

@@ -125,6 +125,6 @@ def points_in(given: Any, what: str, dimensions: int = 2) -> Array:
     if not single.all():
         raise NotAllowedError(
             f"{what}: row {single.argmin()} is not one point; leave such rows out or, for the "
-            "cells within polygons, give a Geometry with the polygons as its mask"
+            "cells within polygons, use `make_mask`"
         )
     return shapely.get_coordinates(geometries, include_z=dimensions == 3)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import replace
 from importlib import import_module
 from typing import Any, get_args
@@ -23,7 +24,8 @@ from gstat_py.data.records import AXIS_NAMES
 from gstat_py.errors import NotAllowedError, NotSetError, did_you_mean
 from gstat_py.formats.files import Files
 from gstat_py.formats.grids import gdal
-from gstat_py.formats.grids.catalogue import write_grid
+from gstat_py.formats.grids.catalogue import by_ending, write_grid
+from gstat_py.formats.grids.endings import MAP_ENDINGS
 from gstat_py.formats.grids.grid import Grid
 
 _SYSTEM = "spatial_ref"  # the coordinate that holds the system, as rioxarray names it
@@ -164,10 +166,10 @@ def write_raster(view: View, file: Any, kind: Any, parameter: Any, variable: Any
     quantity = _named_quantity(view, kind, parameter, variable)
     values = result_of(view.results, quantity)
     grid = view.given.mask
-    if grid is None or not view.given.file or name.lower().endswith(".asc"):
-        kind = "ascii grid" if name.lower().endswith(".asc") else gdal.NAME
-        details = gdal.GEOTIFF if kind == gdal.NAME else {}
-        grid = Grid(values, geometry, kind, details=details)
+    if grid is None or not view.given.file:
+        grid = Grid(values, geometry, gdal.NAME, details=gdal.GEOTIFF)
+    if os.path.splitext(name)[1].lower() in MAP_ENDINGS:
+        grid = by_ending(grid, name)
     grid = replace(
         grid.with_values(values),
         crs=_system(view),
@@ -198,8 +200,9 @@ def _named_quantity(view: View, kind: Any, parameter: Any, variable: Any) -> Qua
         raise NotAllowedError(f"quantity: {kind!r} is none of ours{hint}")
     quantity = Quantity(kinds[kinds.index(kind)], variables)
     if kind in ("realisation", "simulation"):
+        number = 0 if parameter is None else parameter
         last = view.study.options.realisations - 1
-        return replace(quantity, parameter=checked_count(parameter or 0, "parameter", 0, last))
+        return replace(quantity, parameter=checked_count(number, "parameter", 0, last))
     number = one_real(parameter, "parameter")
     if (number is None) == (kind in ("quantile", "exceedance")):
         raise NotAllowedError(

@@ -111,6 +111,8 @@ class Observations:
         Rasters of such classes.
     folds : array (n,), optional
         Cross validation leaves out equal entries together.
+    source : optional
+        For internal use: the names and the lines that `read` found.
 
     Examples
     --------
@@ -147,7 +149,7 @@ class Observations:
     factors: ArrayLike | Mapping[str, ArrayLike] | None = None
     factor_maps: Any = None
     folds: ArrayLike | None = None
-    source: Records | None = field(default=None, repr=False)  # their names and lines, from `read`
+    source: Records | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         variable_of(self, records_of(self), Files())

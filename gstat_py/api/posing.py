@@ -23,7 +23,7 @@ from gstat_py.api.arguments import (
     settings_of,
     several_reals,
 )
-from gstat_py.api.frames import is_path, path_of, shapes_of
+from gstat_py.api.frames import has_geometry, is_path, path_of, shapes_of
 from gstat_py.api.locations import LocationArguments
 from gstat_py.api.models import ModelsLike, models_by_pair, with_given_models
 from gstat_py.api.observations import Observations, is_on_globe, variable_of
@@ -91,7 +91,8 @@ def call_of(
     given = GivenTargets()
     if targets is not None:
         names = tuple(tables[0].headings.get(AXIS_NAMES[k], "") for k in tables[0].axes)
-        given = targets_of(targets, names, files)
+        oriented = several[0].source is not None or has_geometry(several[0].coordinates)
+        given = targets_of(targets, names, oriented, files)
     crs = common_system([given.crs if given.geometry else None, *(t.crs for t in tables)])
     tables = [in_system(table, crs) for table in tables]
     problem, terms = _problem(several, tables, settings, files)

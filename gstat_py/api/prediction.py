@@ -32,7 +32,7 @@ def predict(
         A model, its text, "auto" or "reml". A `Fit` brings its transform along. For a list of
         variables, models by pairs of positions: all pairs for cokriging, or only (k, k) to take
         each variable by itself.
-    targets : array, data frame, GeoSeries, (x, y), Geometry, DataArray, Dataset or path
+    targets : array, data frame, GeoSeries, (x, y), Geometry, Mask, DataArray, Dataset or path
         Points or a grid. An array has a row for each point. A data frame has the coordinates and
         any covariates by the names that they have in the data. Of a raster, the cells that are not
         missing are taken, and the data are projected to its coordinate system.

@@ -137,7 +137,10 @@ def _columns(given: Any, what: str) -> tuple[Column, ...]:
     if given is None:
         return ()
     several = isinstance(given, list | tuple) or is_a(given, "pandas", "Index")
-    return tuple(_column(one, what) for one in (given if several else [given]))
+    columns = tuple(_column(one, what) for one in (given if several else [given]))
+    if not all(columns):
+        raise NotAllowedError(f"{what}: give the names of columns, or their numbers")
+    return columns
 
 
 def _observations(records: Records, options: dict[str, Any]) -> Observations:

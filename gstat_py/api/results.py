@@ -132,8 +132,8 @@ class AtTargets:
         Parameters
         ----------
         file : path
-            A name that ends in .tif gives a GeoTIFF, and one in .asc an ascii grid. Any other gets
-            the format of the raster of targets.
+            Its ending gives the format, such as .tif or .asc. Without a known ending, it is that of
+            the raster of targets, or else GeoTIFF.
         quantity : str, optional
             "mean", "deviation", "quantile", "exceedance" or "realisation", in the units of the
             data; or "prediction" or "variance", in those of the model. By default it is the mean

@@ -20,16 +20,18 @@ from gstat_py.api.frames import (
     points_in,
     position_by_name,
 )
+from gstat_py.api.masks import Mask, grid_of
 from gstat_py.api.rasters import GridAxes, is_raster, raster_of
 from gstat_py.arrays import Array
 from gstat_py.data.geometry import Geometry
 from gstat_py.data.records import AXIS_NAMES
 from gstat_py.errors import NotAllowedError
+from gstat_py.field_types import require_field_types
 from gstat_py.formats.files import Files
 from gstat_py.formats.grids.grid import Grid
 from gstat_py.machine import require_memory
 
-TargetsLike: TypeAlias = ArrayLike | Geometry | str | os.PathLike[str]
+TargetsLike: TypeAlias = ArrayLike | Geometry | Mask | str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
@@ -63,9 +65,13 @@ class GivenTargets:
         return values.reshape(*values.shape[: -len(self.shape)], -1)
 
 
-def targets_of(targets: Any, names: tuple[str, ...], files: Files) -> GivenTargets:
-    """For data whose coordinates have these names; a name is empty if it is not known."""
-    if isinstance(targets, Geometry) or is_raster(targets) or is_a(targets, "xarray", "Dataset"):
+def targets_of(targets: Any, names: tuple[str, ...], oriented: bool, files: Files) -> GivenTargets:
+    """For data whose coordinates have these names; a name is empty if it is not known.
+
+    Data are `oriented` if their first coordinate is known to be x, and not merely the first.
+    """
+    has_maps = is_raster(targets) or is_a(targets, "xarray", "Dataset")
+    if has_maps or isinstance(targets, Geometry | Mask):
         if len(names) < 2:
             raise NotAllowedError("targets: give each 1 coordinate, like the data")
         return _grid(targets, files)
@@ -83,7 +89,7 @@ def targets_of(targets: Any, names: tuple[str, ...], files: Files) -> GivenTarge
                 rows[:, 2] = reals(list(given.columns.values())[height], "targets")
         return replace(given, points=_points(rows, len(names)))
     if given.columns:
-        return _of_columns(targets, names, given)
+        return _of_columns(names, oriented, given)
     rows = reals(targets, "targets")
     by_axis = isinstance(targets, tuple | list) and len(targets) == len(names) > 1
     if by_axis and rows.ndim > 1 and rows.shape[1:] != (len(names),):
@@ -99,15 +105,15 @@ def _points(rows: ArrayLike, dimensions: int) -> Array:
     return points
 
 
-def _of_columns(targets: Any, names: tuple[str, ...], given: GivenTargets) -> GivenTargets:
-    """By the data's names; else in order, if there are no other columns; else by x and y."""
+def _of_columns(names: tuple[str, ...], oriented: bool, given: GivenTargets) -> GivenTargets:
+    """By the data's names, or else by x and y, or in order if there are no other columns."""
     headings = list(given.columns)
     by_name = [position_by_name(name, headings) for name in names]
     in_order = list(range(len(names)))
     by_axis = [position_by_name(axis, headings) for axis in AXIS_NAMES[: len(names)]]
     choices: list[Any] = [by_name, by_axis]
     if len(headings) == len(names) and all(k in (None, own) for own, k in enumerate(by_name)):
-        choices.insert(1, in_order)
+        choices.insert(2 if oriented else 1, in_order)
     for positions in choices:
         if None not in positions:
             chosen = tuple(headings[k] for k in positions)
@@ -120,8 +126,10 @@ def _of_columns(targets: Any, names: tuple[str, ...], given: GivenTargets) -> Gi
 
 def _grid(targets: Any, files: Files) -> GivenTargets:
     if isinstance(targets, Geometry):
-        _require_cells(targets)
-        return GivenTargets(geometry=targets)
+        return GivenTargets(geometry=_checked(targets))
+    if isinstance(targets, Mask):
+        mask = grid_of(targets)
+        return GivenTargets(geometry=_checked(mask.geometry), crs=mask.crs, mask=mask)
     columns = {}
     if is_a(targets, "xarray", "Dataset"):
         columns = {name: one for name, one in named_columns(targets).items() if is_raster(one)}
@@ -129,9 +137,8 @@ def _grid(targets: Any, files: Files) -> GivenTargets:
             raise NotAllowedError("targets: the dataset holds no map with the coordinates x and y")
         targets = next(iter(columns.values()))
     raster, axes = raster_of(targets, "targets", files)
-    _require_cells(raster.geometry)
     return GivenTargets(
-        geometry=raster.geometry,
+        geometry=_checked(raster.geometry),
         crs=raster.crs,
         names=AXIS_NAMES if axes is None else (axes.names[1], axes.names[0], "z"),
         columns=columns,
@@ -141,9 +148,12 @@ def _grid(targets: Any, files: Files) -> GivenTargets:
     )
 
 
-def _require_cells(geometry: Geometry) -> None:
-    size = checked_count(geometry.rows, "rows", 1) * checked_count(geometry.columns, "columns", 1)
+def _checked(geometry: Geometry) -> Geometry:
+    require_field_types(geometry)
+    rows = checked_count(geometry.rows, "rows", 1)
+    columns = checked_count(geometry.columns, "columns", 1)
     sides = reals([geometry.dx, geometry.dy, geometry.left, geometry.top], "the geometry")[:2]
     if not np.all(sides > 0):
         raise NotAllowedError("the geometry: dx and dy must be above 0")
-    require_memory(40 * size, f"a grid of {size} cells", "use larger cells")
+    require_memory(40 * rows * columns, f"a grid of {rows * columns} cells", "use larger cells")
+    return replace(geometry, rows=rows, columns=columns)

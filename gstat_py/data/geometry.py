@@ -13,7 +13,16 @@ from gstat_py.errors import ReadError, quoted
 
 @dataclass(frozen=True)
 class Geometry:
-    """Rows from the top and columns from the left."""
+    """The cells of a grid, with rows from the top and columns from the left.
+
+    Parameters
+    ----------
+    rows, columns : int
+    left, top : float
+        The outer corner of the first cell.
+    dx, dy : float
+        The width and the height of a cell, both above 0.
+    """
 
     rows: int
     columns: int

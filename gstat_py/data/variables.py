@@ -13,6 +13,7 @@ from gstat_py.arrays import Array
 from gstat_py.data.records import Axes, Records
 from gstat_py.data.transforms import Transform
 from gstat_py.errors import NotAllowedError
+from gstat_py.field_types import require_field_types
 from gstat_py.messages import option
 
 LARGEST_NUMBER = 1e60  # of the data; the kernels take fourth powers of distances
@@ -65,10 +66,22 @@ def polynomial(degree: int, axes: Axes) -> tuple[BaseFunction, ...]:
 class Neighbourhood:
     """Which observations serve a target; by default all.
 
-    Those within `radius` (along every axis if `square`) are cut to the `maximum` nearest. With
-    fewer than `minimum` none are used or, with `force`, the `minimum` nearest at any distance.
-    Then each quadrant or octant keeps its `per_sector` nearest. With `by_semivariance`, nearest
-    means lowest semivariance, and `maximum` is applied last.
+    Parameters
+    ----------
+    maximum : int, optional
+        Only so many of the nearest are kept.
+    radius : float, optional
+        Only those within this distance are taken.
+    minimum : int
+        With fewer within the radius, there is no result.
+    per_sector : int, optional
+        After the cut to `maximum`, each quadrant or octant keeps so many of its nearest.
+    square : bool
+        Whether the radius holds along every axis.
+    by_semivariance : bool
+        Whether nearest means lowest semivariance; `maximum` is then applied last.
+    force : bool
+        Whether the `minimum` nearest are taken at any distance, if the radius holds fewer.
     """
 
     maximum: int | None = None
@@ -80,6 +93,7 @@ class Neighbourhood:
     force: bool = False
 
     def __post_init__(self) -> None:
+        require_field_types(self)
         for name in ("maximum", "minimum", "per_sector"):
             count = getattr(self, name)
             if count is not None and not (isinstance(count, int | np.integer) and count >= 0):

@@ -125,6 +125,18 @@ class Values:
 
 
 def parse_model(text: str) -> Model:
-    """A model from gstat's notation."""
+    """A model from gstat's notation.
+
+    Parameters
+    ----------
+    text : str
+        Such as "0.1 Nug(0) + 0.9 Sph(300)".
+
+    Returns
+    -------
+    Model
+    """
+    if not isinstance(text, str):
+        raise NotAllowedError(f"text: give one such as '1 Sph(300)', not {type(text).__name__}")
     source = Source(text.strip().removesuffix(";"), "model")
     return Values(source).model(source.parse("model"))

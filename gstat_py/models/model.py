@@ -11,12 +11,21 @@ from numpy.typing import ArrayLike
 
 from gstat_py.arrays import Array
 from gstat_py.errors import NotAllowedError, RangeError, did_you_mean, quoted
+from gstat_py.field_types import require_field_types
 from gstat_py.models.shapes import SHAPES
 
 
 @dataclass(frozen=True)
 class Anisotropy:
-    """The direction of the longest range, in degrees, and the other two ranges as fractions."""
+    """The direction of the longest range, and the other two ranges as fractions of that.
+
+    Parameters
+    ----------
+    azimuth, dip, roll : float
+        In degrees: clockwise from north, up from level, and about that direction.
+    ratio, vertical_ratio : float
+        The second and the third range, above 0 and at most 1.
+    """
 
     azimuth: float = 0.0
     dip: float = 0.0
@@ -25,6 +34,7 @@ class Anisotropy:
     vertical_ratio: float = 1.0
 
     def __post_init__(self) -> None:
+        require_field_types(self)
         for angle in (self.azimuth, self.dip, self.roll):
             if not 0 <= angle < 360:
                 raise RangeError(f"anisotropy angle {angle:g} is not in [0, 360); write -20 as 340")
@@ -54,7 +64,22 @@ class Anisotropy:
 
 @dataclass(frozen=True)
 class Term:
-    """`sill` times the unit variogram `shape`. A fit leaves fixed parameters as they are."""
+    """A sill times a unit variogram.
+
+    Parameters
+    ----------
+    sill : float
+    shape : str
+        Its name in gstat's notation, such as "Sph".
+    range : float
+    kappa : float
+        The parameter of a shape that has one, such as "Mat".
+    anisotropy : Anisotropy, optional
+    fixed_sill, fixed_range : bool
+        Whether a fit leaves them as they are.
+    surplus : float, optional
+        For internal use: a parameter that was written for a shape without one.
+    """
 
     sill: float
     shape: str
@@ -63,10 +88,12 @@ class Term:
     anisotropy: Anisotropy | None = None
     fixed_sill: bool = False
     fixed_range: bool = False
-    # A shape parameter that was written for a shape without one; it is kept for a warning
     surplus: float | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
+        require_field_types(self)
+        if not isinstance(self.anisotropy, Anisotropy | None):
+            raise NotAllowedError("anisotropy: give one as in Anisotropy(azimuth=45, ratio=0.5)")
         if self.shape not in SHAPES:
             hint = did_you_mean(self.shape, SHAPES)
             raise NotAllowedError(f"shape: {quoted(self.shape)} is no variogram model{hint}")
@@ -119,6 +146,12 @@ class Term:
 class Model:
     """A variogram model. Models add up, scale, and print in gstat's notation.
 
+    Parameters
+    ----------
+    terms : tuple of Term
+
+    Examples
+    --------
     >>> model = Model((Term(0.1, "Nug"),)) + 0.9 * Model((Term(1, "Sph", 100),))
     >>> print(model)
     0.1 Nug(0) + 0.9 Sph(100)
@@ -127,6 +160,11 @@ class Model:
     """
 
     terms: tuple[Term, ...]
+
+    def __post_init__(self) -> None:
+        terms = self.terms
+        if not (isinstance(terms, tuple | list) and all(isinstance(one, Term) for one in terms)):
+            raise NotAllowedError("terms: give a tuple of Terms; `parse_model` takes a text")
 
     def __add__(self, other: Model) -> Model:
         if not isinstance(other, Model):
@@ -169,11 +207,33 @@ class Model:
         return Model(tuple(replace(term, sill=float(sill)) for term, sill in pairs))
 
     def semivariance(self, distances: ArrayLike, azimuth: float = 90, dip: float = 0) -> Array:
-        """γ at distances in a direction, by default along the x axis."""
+        """γ at distances in a direction, by default along the x axis.
+
+        Parameters
+        ----------
+        distances : array
+        azimuth, dip : float
+            In degrees: clockwise from north, and up from level.
+
+        Returns
+        -------
+        array
+        """
         return self.at_lags(lags_along(distances, azimuth, dip))
 
     def covariance(self, distances: ArrayLike, azimuth: float = 90, dip: float = 0) -> Array:
-        """C at distances in a direction, by default along the x axis."""
+        """C at distances in a direction, by default along the x axis.
+
+        Parameters
+        ----------
+        distances : array
+        azimuth, dip : float
+            In degrees: clockwise from north, and up from level.
+
+        Returns
+        -------
+        array
+        """
         self.require_sill("a covariance")
         return self.sill - self.semivariance(distances, azimuth, dip)
 

@@ -26,14 +26,26 @@ _NEGLIGIBLE = 1e-5  # of the other sills; a search that ends at 0 may miss it by
 
 @dataclass(frozen=True)
 class Fit:
-    """A fitted model. If `warning` is not empty, it says why not to trust the model."""
+    """A fitted model. It serves wherever a model does.
+
+    Parameters
+    ----------
+    model : Model
+    warning : str
+        If it is not empty, it says why not to trust the model.
+    objective : float
+        The weighted sum of squares, or the REML criterion.
+    iterations : int
+    transform : Transform, optional
+        That of the values that were fitted, if it is known; it has `forward` and `inverse`.
+    crs : str, optional
+        The coordinate system that the ranges hold in, if it is known.
+    """
 
     model: Model
     warning: str = ""
-    objective: float = np.nan  # the weighted sum of squares, or the REML criterion
+    objective: float = np.nan
     iterations: int = 0
-
-    # What the numbers of the model hold for, if that is known
     _: KW_ONLY
     transform: Transform | None = field(default=None, repr=False)
     crs: str | None = field(default=None, repr=False)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import astuple, dataclass, field, replace
 from typing import ClassVar
 
 import numpy as np
 
 from gstat_py.arrays import Array
 from gstat_py.errors import NotAllowedError, TooLargeError
+from gstat_py.field_types import require_field_types
 from gstat_py.models.model import Model
 
 MOST_INTERVALS = 100_000
@@ -22,13 +23,28 @@ _QUANTITIES = {
 
 @dataclass(frozen=True)
 class Direction:
-    """A sector of lags, in degrees: clockwise from north, and up from level."""
+    """A sector of lags.
+
+    Parameters
+    ----------
+    azimuth, dip : float
+        In degrees: clockwise from north, and up from level.
+    horizontal_tolerance, vertical_tolerance : float
+        In degrees, to either side of those.
+    symmetric : bool
+        Whether cross kinds take opposite lags too.
+    """
 
     azimuth: float = 0.0
     dip: float = 0.0
     horizontal_tolerance: float = 180.0
     vertical_tolerance: float = 180.0
-    symmetric: bool = False  # cross kinds take opposite lags too
+    symmetric: bool = False
+
+    def __post_init__(self) -> None:
+        require_field_types(self)
+        if not all(map(math.isfinite, astuple(self)[:4])):
+            raise NotAllowedError("direction: its angles must be finite")
 
     @property
     def restricts(self) -> bool:
@@ -75,15 +91,29 @@ class SampleOptions:
 
 @dataclass(frozen=True)
 class SampleVariogram:
-    """A row for each distance interval that has pairs or, in a cloud, for each pair."""
+    """A row for each distance interval that has pairs or, in a cloud, for each pair.
 
-    kind: str  # such as "semivariogram", "covariogram" or "pseudo cross variogram"
-    distances: Array  # the mean of each row
+    Parameters
+    ----------
+    kind : str
+        Such as "semivariogram", "covariogram" or "pseudo cross variogram".
+    distances, values, counts : array (rows,)
+        The mean distance, the estimate and the number of pairs.
+    bounds : array (rows, 2)
+        The ends of each interval; in a cloud, the two observations, counted from 1.
+    cutoff : float
+    width : float or None
+        None for given bounds.
+    direction : Direction
+    """
+
+    kind: str
+    distances: Array
     values: Array
-    counts: Array  # of pairs
-    bounds: Array  # (rows, 2): from and to; in a cloud, the two observations, counted from 1
+    counts: Array
+    bounds: Array
     cutoff: float
-    width: float | None  # None for given bounds
+    width: float | None
     direction: Direction = field(default_factory=Direction)
     # What it was computed from. It is no field, so a copy with other numbers has none.
     origin: ClassVar[object] = None
