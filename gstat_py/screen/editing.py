@@ -156,22 +156,28 @@ def enter_direction(state: State) -> Dialog:
 
 
 def enter_model(state: State) -> Dialog:
-    """In gstat's notation, term by term, or found by `auto`."""
+    """In gstat's notation, term by term, or found by `auto` or `reml`."""
     require_data(state)
     model = state.job.models.get(state.pair)
     pair = state.pair
-    text = yield Ask("model (or auto; Return for steps)", recall=model.text(exact) if model else "")
+    text = yield Ask(
+        "model (or auto, reml; Return for steps)", recall=model.text(exact) if model else ""
+    )
+
+    way = text.rstrip("; ")
 
     def automatic(progress: Progress) -> Model:
         context = state.view().watched(progress).context
-        job = context.job.with_variogram(pair, model=None, automatic="auto")
+        job = context.job.with_variogram(pair, model=None, automatic=way)
         return find_models(context.with_job(job)).job.models[pair]
 
-    if text.rstrip("; ") == "auto":
+    if way in ("auto", "reml"):
         model = yield Work("fitting", automatic)
     else:
         model = parse_model(text) if text else (yield from _term_by_term(state, model))
     state.job = state.job.with_variogram(pair, model=model)
+    if way == "reml" and model and model.terms[-1].anisotropy:
+        return "the model is anisotropic, and its line is for one direction; `direction` turns it"
     return ""
 
 

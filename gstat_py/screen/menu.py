@@ -79,7 +79,7 @@ ITEMS = (
         "variogram model",
         _model,
         lambda state, step: editing.enter_model(state),
-        "Type a model, such as 0.1 Nug(0) + 0.6 Sph(900), or auto. Up recalls the present one.",
+        "Type a model, such as 0.1 Nug(0) + 0.6 Sph(900), or auto or reml. Up recalls it.",
     ),
     Item(
         "fit method",

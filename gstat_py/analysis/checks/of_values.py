@@ -11,7 +11,7 @@ from gstat_py.analysis.checks.rules import counted, covariates_of, for_each_vari
 from gstat_py.analysis.study import Study
 from gstat_py.arrays import Array
 from gstat_py.data.records import AXIS_NAMES
-from gstat_py.data.transforms import Indicator, NormalScores, unscaled
+from gstat_py.data.transforms import BoxCox, Indicator, NormalScores, unscaled
 from gstat_py.data.variables import Variable
 from gstat_py.errors import quoted
 from gstat_py.messages import Message, option
@@ -109,6 +109,27 @@ def _constant_indicator(study: Study, number: int) -> Message | None:
     return Message(text, "threshold", number)
 
 
+def _beyond_bounds(study: Study, number: int) -> Message | None:
+    """Bounds that were pasted from a fit may meet other data."""
+    transform = unscaled(study.problem.variables[number].transform)
+    if not isinstance(transform, BoxCox):
+        return None
+    variable = _as_read(study.problem.variables[number])
+    for name, bound, beyond in (
+        ("lowest", transform.lowest, variable.values < transform.lowest),
+        ("highest", transform.highest, variable.values > transform.highest),
+    ):
+        if beyond.any():
+            first = int(beyond.argmax())
+            text = (
+                f"{variable.name}: the value {variable.values[first]:.10g} at "
+                f"{variable.place_of(first)} lies beyond {option(name, f'{bound:.10g}')}, which no "
+                "result in the units of the data can pass; move that bound, or leave it out"
+            )
+            return Message(text, name, number)
+    return None
+
+
 def _value_as_covariate(study: Study, number: int) -> Message | None:
     variable = _as_read(study.problem.variables[number])
     if len(variable) < _FEWEST_TO_COMPARE:
@@ -126,5 +147,6 @@ def _value_as_covariate(study: Study, number: int) -> Message | None:
 RULES = (
     for_each_variable(_odd_numbers),
     for_each_variable(_constant_indicator),
+    for_each_variable(_beyond_bounds),
     for_each_variable(_value_as_covariate),
 )

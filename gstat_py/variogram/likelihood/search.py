@@ -19,7 +19,7 @@ from gstat_py.variogram.likelihood.survey import Sampled, Survey
 
 _STARTS = ({"range": -2.0, "nugget": -1.5}, {"range": -0.5, "nugget": -1.0})
 _LAYERED = 1.5  # the start of "vertical": most fields in 3-D change faster with depth
-_SMOOTHER = (1.0, 1.5, 2.5)
+_SMOOTHER = (1.0, 1.5, 2.5, 5.0)
 # What the deviance must gain for a further step; on less, small samples would follow chance
 _GAIN_OF_POWER = 2.0
 _GAIN_OF_KAPPA = 4.0
@@ -81,12 +81,22 @@ def estimate(survey: Survey, transforms: Sequence[Transform], runner: Runner) ->
         if dips := _dips(survey):
             dipping = search.descend(best.candidate.changed(**dips))
             best = dipping if dipping.objective < best.objective - _GAIN_OF_DIP else best
-        for kappa in _SMOOTHER if _may_be_smooth(survey) else ():
-            smoother = search.descend(replace(best.candidate, kappa=kappa), best.curvature)
-            if smoother.objective > best.objective - _GAIN_OF_KAPPA:
-                break
-            best = smoother
+        if _may_be_smooth(survey):
+            best = _smoothest(search, best)
         return search.result(best.candidate, survey)
+
+
+def _smoothest(search: _Search, best: _Fitted) -> _Fitted:
+    """κ rises as long as that gains anything, but a κ is taken only for a clear gain."""
+    latest = best
+    for kappa in _SMOOTHER:
+        smoother = search.descend(replace(latest.candidate, kappa=kappa), latest.curvature)
+        if smoother.objective >= latest.objective:
+            break
+        latest = smoother
+        if smoother.objective < best.objective - _GAIN_OF_KAPPA:
+            best = smoother
+    return best
 
 
 def nugget_terms(nugget: float, survey: Survey) -> tuple[Term, ...]:
