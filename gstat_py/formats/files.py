@@ -244,12 +244,16 @@ class Files:
 
     def write_once(self, name: str, chunks: Iterable[bytes | str]) -> None:
         """Write a whole file, of which no other output may be a part."""
-        if not is_stream(name) and self._key(name) in self._staged:
+        if not is_stream(name) and self.writes(name):
             raise NotAllowedError(
                 f"output {quoted(name)}: two outputs would share this file; give them names that "
                 "differ in more than their ending or letter case"
             )
         self.write(name, chunks)
+
+    def writes(self, name: str) -> bool:
+        """Whether something has been written to this output."""
+        return self._key(name) in self._staged
 
     def share(self, name: str, text: str) -> bool:
         """Write a small file that several outputs need, and say whether it could get this text."""

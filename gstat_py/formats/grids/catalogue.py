@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
 
-from gstat_py.errors import NotAllowedError, RangeError, ReadError, quoted
+from gstat_py.errors import GstatError, NotAllowedError, RangeError, ReadError, quoted
 from gstat_py.formats.files import Files, is_special, is_stream
 from gstat_py.formats.grids import (
     arcinfo,
@@ -26,6 +28,7 @@ from gstat_py.formats.grids import (
     idrisi,
     pcraster,
     surfer,
+    systems,
 )
 from gstat_py.formats.grids.cells import has_rows_of_numbers, head_text, is_oblong
 from gstat_py.formats.grids.gdal_setup import gdal_environment
@@ -54,7 +57,7 @@ _TIFF_SUFFIXES = (".tif", ".tiff")
 _FORMAT_BY_ENDING = {ending: e.name for e in _OWN for ending in e.extensions if ending}
 _FORMAT_BY_ENDING[".map"] = pcraster.FORMAT.name
 _DRIVER_BY_ENDING = {".bil": "EHdr", ".gpkg": "GPKG", ".nc": "netCDF", ".sdat": "SAGA"}
-_MANY_CELLS = 500_000  # fewer are compressed before threads have started
+_MANY_CELLS = 100_000  # fewer are compressed before threads have started
 
 
 def find_raster(path: Path, files: Files) -> Raster | None:
@@ -188,12 +191,39 @@ def write_grid(grid: Grid, name: str, files: Files) -> None:
     main = list(parts)[-1 if entry.extensions else 0]
     companions.carry_system(grid, entry, name, main, files)
     companions.discard_outdated(main, files)
+    if grid.crs is None and entry.system_in == "prj" and _prj_is_stale(grid, main, files):
+        files.discard(systems.prj_name(main))
+    if not is_stream(name):
+        _warn_if_hidden(entry, name, files)
     if grid.terraced:
         files.warn_of_map(
             name,
             "the values vary so little beside their size that 4-byte cells make terraces; "
             "subtract a constant from the data",
         )
+
+
+def _prj_is_stale(grid: Grid, main: str, files: Files) -> bool:
+    """Whether it belongs to an earlier map with other cells. Else the user may have made it."""
+    prj = Path(systems.prj_name(main))
+    if is_stream(main) or not os.path.isfile(prj) or companions.serves_another(prj, files):
+        return False
+    with suppress(GstatError):
+        earlier = find_raster(Path(main), Files(files.secure))
+        return earlier is not None and not grid.geometry.matches(earlier.geometry)
+    return False
+
+
+def _warn_if_hidden(entry: GridFormat, name: str, files: Files) -> None:
+    """The name may lead to the files of an earlier map, in a format that is tried sooner."""
+    for other in takewhile(lambda other: other is not entry, _OWN):
+        own = [ending for ending in other.extensions if ending]
+        if own and all(os.path.isfile(name + e) and not files.writes(name + e) for e in own):
+            files.warn_of_map(
+                name,
+                f"its name still leads to an earlier {other.name} map; remove its "
+                f"{' and '.join(own)} file{'s' * (len(own) > 1)}",
+            )
 
 
 def _encode(grid: Grid, name: str, files: Files) -> Parts:

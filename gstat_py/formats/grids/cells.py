@@ -20,6 +20,7 @@ from gstat_py.formats.text import NUMBER, decode
 DEFAULT_CODE = -9999.0
 _HEAD_BYTES = 4096
 _PIECE = 1 << 20
+_CACHED_CELLS = 1 << 16  # so many stay in the processor's cache while they are written
 _NUMERIC = str.maketrans("", "", "0123456789+-.eE \t\r\n")
 _BLANK = re.compile(r"\s")
 _MISSING_WORD = re.compile(r"[-+]?(na|nan|nan\(ind\)|null|\*|1[.,]#(qnan|ind)0*)", re.IGNORECASE)
@@ -244,6 +245,12 @@ def coordinate(value: float) -> str:
 def binary_cells(values: Array, code: float) -> Iterator[bytes]:
     """Cells as little-endian 4-byte reals."""
     flat = values.ravel()
-    for first in range(0, len(flat), _PIECE):
-        piece = flat[first : first + _PIECE]
-        yield np.where(np.isnan(piece), np.float32(code), piece).astype("<f4").tobytes()
+    for first in range(0, len(flat), _CACHED_CELLS):
+        piece = flat[first : first + _CACHED_CELLS]
+        yield with_code(piece, code).astype("<f4", copy=False).tobytes()
+
+
+def with_code(values: Array, code: float) -> Array:
+    """Cells with the missing code in place of NaN."""
+    absent = np.isnan(values)
+    return np.where(absent, np.float32(code), values) if absent.any() else values

@@ -49,17 +49,21 @@ def _write_prj(crs: str, name: str, main: str, files: Files) -> None:
     if systems.same_system(existing, crs):
         return
     text = systems.prj_text(crs)
-    serves_another = files.is_input(prj) or cells.beside(prj.with_suffix(""), ".shp") is not None
     if text is None and existing is None:
         _write_sidecar(crs, main, files)
     elif text is not None and systems.same_system(existing, text):
         return
-    elif text is None or serves_another or not files.share(str(prj), text):
+    elif text is None or serves_another(prj, files) or not files.share(str(prj), text):
         files.warn_of_map(
             name,
             f"its coordinate system cannot go in {quoted(str(prj))}, which serves another file; "
             "choose another name",
         )
+
+
+def serves_another(prj: Path, files: Files) -> bool:
+    """Whether a .prj file of this name would belong to an input or to a shapefile."""
+    return files.is_input(prj) or cells.beside(prj.with_suffix(""), ".shp") is not None
 
 
 def discard_outdated(main: str, files: Files) -> None:

@@ -16,23 +16,28 @@ from gstat_py.arrays import Array
 from gstat_py.data.geometry import Geometry
 from gstat_py.errors import GstatError, NotAllowedError, ReadError, quoted
 from gstat_py.formats.files import Files
-from gstat_py.formats.grids import cells, gdal_guard
+from gstat_py.formats.grids import cells, gdal_guard, lengths
 from gstat_py.formats.grids.gdal_setup import NETWORK_DRIVERS, gdal_environment
 from gstat_py.formats.grids.grid import Raster, Window
 from gstat_py.machine import require_memory
 
 NAME = "GDAL"
 GEOTIFF = {"driver": "GTiff"}
+# By driver, the ending that an output gets if its name has none
+USUAL_ENDINGS = {
+    "SAGA": ".sdat", "GPKG": ".gpkg", "RRASTER": ".grd", "EHdr": ".bil", "ILWIS": ".mpr",
+}  # fmt: skip
 
 # XYZ takes a table for a raster. The others read an absent or unknown cell as 0.
 _UNTRUSTED_DRIVERS = frozenset({"XYZ", "AAIGrid", "GRASSASCIIGrid"})
 # These take any file for their cells, if a header of theirs lies beside it.
-_HEADERLESS_DRIVERS = frozenset({"EHdr", "ENVI", "GenBin", "ISCE", "PAux", "ROI_PAC", "RRASTER"})
+_HEADERLESS_DRIVERS = frozenset({"EHdr", "ENVI", "GenBin", "ISCE", "PAux", "ROI_PAC"})
 # By the ending of a header, what its data file may have in place of that
 _DATA_ENDINGS = {
     ".sgrd": (".sdat",),
     ".hdr": (".bil", ".bsq", ".bip", ".flt", ".dat", ".img", ".raw", ".bin", ".envi", ""),
     ".rsc": ("",),
+    ".gri": (".grd",),  # the other way round, as GDAL opens R's rasters by their header
 }
 _LARGEST_SHIFT = 1e-6  # in cells; a rotation that moves no corner further is one of rounding
 
@@ -44,6 +49,7 @@ class _UnknownFormat(Exception):
 def find(path: Path, files: Files) -> Raster | None:
     """The raster in this file, or in the data file of this header."""
     for candidate in _data_files(path):
+        lengths.require_stated_length(candidate)
         try:
             with _opened(candidate, files) as source:
                 for companion in [path, candidate, *_companions(source, files)]:
@@ -57,8 +63,8 @@ def find(path: Path, files: Files) -> Raster | None:
 def _data_files(path: Path) -> list[Path]:
     if os.path.isfile(path / "hdr.adf"):
         return [path]
-    if not os.path.exists(path):  # an output got this ending, so its name finds it again
-        return list(filter(None, [cells.beside(path, ".sdat")]))
+    if not os.path.exists(path):  # an output got such an ending, so its name finds it again
+        return list(filter(None, (cells.beside(path, e) for e in USUAL_ENDINGS.values())))
     if not os.path.isfile(path):
         return []
     endings = _DATA_ENDINGS.get(path.suffix.lower(), ())
@@ -71,7 +77,7 @@ def _companions(source: Any, files: Files) -> list[str]:
     if not files.secure:
         return source.files
     path = Path(source.name)
-    headers = [path.with_suffix(ending) for ending in (*_DATA_ENDINGS, ".prj", ".gri", ".grd")]
+    headers = [path.with_suffix(ending) for ending in (*_DATA_ENDINGS, ".prj", ".grd")]
     return [*map(str, headers), f"{path}.hdr", f"{path}.aux.xml", f"{path}.msk"]
 
 
@@ -102,7 +108,7 @@ def _described(source: Any, path: Path, files: Files) -> Raster:
     if not source.count:
         raise ReadError(f"{quoted(name)}: it holds several rasters or none; extract one")
     geometry = _geometry(source, name)
-    _require_all_cells(source, path)
+    lengths.require_all_cells(source, path)
     bands = sum(meaning.name != "alpha" for meaning in source.colorinterp)
     if bands > 1:
         files.warn(f"{quoted(name)} has {bands} bands; the first is used")
@@ -129,19 +135,6 @@ def _geometry(source: Any, name: str) -> Geometry:
     left = min(t.c, t.c + t.a * columns)
     top = max(t.f, t.f + t.e * rows)
     return Geometry(rows, columns, left, top, abs(t.a), abs(t.e)).checked(name)
-
-
-def _require_all_cells(source: Any, path: Path) -> None:
-    """GDAL takes a short ENVI file for one whose last cells are 0."""
-    if source.driver != "ENVI":
-        return
-    header = source.tags(ns="ENVI")
-    if header.get("file_compression", "0") != "0":
-        return
-    count = source.count * source.height * source.width
-    wanted = int(header.get("header_offset", 0)) + count * np.dtype(source.dtypes[0]).itemsize
-    if os.path.getsize(path) < wanted:
-        raise cells.wrong_length(path, source.height, source.width, wanted)
 
 
 def _load(path: Path, files: Files, code: float | None, window: Window) -> Array:

@@ -15,6 +15,7 @@ from typing import Any
 _OPTIONS = {
     "CPL_VSIL_CURL_ALLOWED_FILENAME": "none",  # no address is allowed
     "GDAL_ONE_BIG_READ": "NO",  # such a read fills what a short file lacks with zeros
+    "GDAL_PNG_WHOLE_IMAGE_OPTIM": "NO",  # and so does this one
 }
 # Those that fetch their cells from a server
 NETWORK_DRIVERS = frozenset(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import tempfile
 from dataclasses import replace
@@ -11,7 +12,6 @@ from typing import Any
 
 import numpy as np
 
-from gstat_py.arrays import Array
 from gstat_py.data.geometry import Geometry
 from gstat_py.errors import GstatError, WriteError, quoted
 from gstat_py.formats.files import Files, is_special
@@ -28,7 +28,7 @@ _GEOTIFF_OPTIONS = {
     "predictor": 3,
     "bigtiff": "if_safer",
 }
-_USUAL_ENDINGS = {"SAGA": ".sdat", "GPKG": ".gpkg", "RRASTER": ".grd", "EHdr": ".bil"}
+_LARGEST_TILE = 256
 _NOT_WRITTEN = ("VRT", "MEM", "GTI")  # they would hold no cells of their own
 _TRIAL_CELLS = np.array([[1e-13 / 3, np.nan, 0], [-2 / 3, 1234.567, 1e9 / 7]], np.float32)
 _LARGEST_CHANGE = 1e-6  # relative; the last digit of a format that stores cells as text
@@ -70,8 +70,8 @@ def _encode(grid: Grid, name: str) -> Parts:
     if driver in _NOT_WRITTEN:
         raise CannotWriteReals
     folder, base = ("", "grid") if is_special(name) else os.path.split(name)
-    ending = _USUAL_ENDINGS.get(driver, grid.details.get("ending", ""))
-    if driver in _USUAL_ENDINGS and not Path(base).suffix:
+    ending = gdal.USUAL_ENDINGS.get(driver, grid.details.get("ending", ""))
+    if driver in gdal.USUAL_ENDINGS and not Path(base).suffix:
         base += ending
     try:
         made = _files_of(grid, base)
@@ -99,8 +99,10 @@ def _profile(grid: Grid) -> dict[str, Any]:
     }
 
 
-def _band(grid: Grid, code: float) -> Array:
-    return np.where(np.isnan(grid.values), np.float32(code), grid.values)[None]
+def _tile_side(count: int) -> int:
+    """A multiple of 16 that leaves little padding, which would be compressed like cells."""
+    tiles = math.ceil(count / _LARGEST_TILE)
+    return 16 * math.ceil(count / tiles / 16)
 
 
 def _geotiff(grid: Grid) -> bytes:
@@ -108,6 +110,8 @@ def _geotiff(grid: Grid) -> bytes:
         import rasterio
 
         profile = _profile(grid)
+        profile["blockxsize"] = _tile_side(grid.geometry.columns)
+        profile["blockysize"] = _tile_side(grid.geometry.rows)
         with rasterio.MemoryFile() as memory:
             with memory.open(driver="GTiff", **profile, **_GEOTIFF_OPTIONS) as target:
                 if grid.description:
@@ -115,7 +119,7 @@ def _geotiff(grid: Grid) -> bytes:
                 if units := grid.metadata.get("units"):
                     target.set_band_unit(1, _as_unicode(units))
                 target.update_tags(**{k: _as_unicode(v) for k, v in grid.metadata.items()})
-                target.write(_band(grid, profile["nodata"]))
+                target.write(cells.with_code(grid.values, profile["nodata"])[None])
             return memory.read()
 
 
@@ -144,7 +148,7 @@ def _copy(grid: Grid, path: Path) -> None:
 
         profile = _profile(grid)
         with rasterio.open("", "w", driver="MEM", **profile) as model:
-            model.write(_band(grid, profile["nodata"]))
+            model.write(cells.with_code(grid.values, profile["nodata"])[None])
             try:
                 rasterio.shutil.copy(model, path, driver=grid.details["driver"], strict=True)
             except Exception as error:  # GDAL's own errors have no common base class
