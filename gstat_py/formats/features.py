@@ -28,12 +28,14 @@ from gstat_py.formats.files import Files, is_special
 from gstat_py.formats.grids import cells, gdal_guard
 from gstat_py.formats.projection import needs_projection, project
 from gstat_py.formats.text import decode
+from gstat_py.messages import option
 
 Shape: TypeAlias = Literal["point", "line", "polygon"]
 _DIMENSIONS: dict[Shape, int] = {"point": 0, "line": 1, "polygon": 2}
 _LAYER_MARK = "|layername="  # as QGIS writes the source of a layer
 _STYLES = ("layer_styles", "qgis_projects")  # tables that QGIS adds to a GeoPackage
 _PLAIN_PATH = re.compile(r"[^!?#;]*")  # pyogrio takes other paths for addresses or archives
+_SEQUENCE = re.compile(r"\s*\{.*\}\s*\n\{")
 _UNDEFINED = re.compile(r'\w+\["Undefined (Cartesian |geographic )?SRS"', re.IGNORECASE)
 
 
@@ -113,8 +115,8 @@ class FeatureFile:
             matches = [name] if name in kinds else [n for n in kinds if n.lower() == name.lower()]
             if not matches:
                 raise NotAllowedError(
-                    f"layer: {quoted(self.name)} has none that is called {quoted(name)}; it has "
-                    + ", ".join(map(quoted, kinds))
+                    f"{option('layer')}: {quoted(self.name)} has none that is called "
+                    f"{quoted(name)}; it has {', '.join(map(quoted, kinds))}"
                 )
             return str(matches[0])
         words = (*shapes, "unknown", "collection")
@@ -129,7 +131,7 @@ class FeatureFile:
             remedy = quoted(self.name + _LAYER_MARK + filled[0])
             raise NotSetError(
                 f"the layer of {quoted(self.name)}: it has {', '.join(map(quoted, filled))}; name "
-                f"one, as in {remedy if shapes else f'layer={quoted(filled[0])}'}"
+                f"one, as in {remedy if shapes else option('layer', quoted(filled[0]))}"
             )
         if not filled:
             raise self._empty()
@@ -169,10 +171,20 @@ class FeatureFile:
                 raise
             except Exception as error:  # GDAL's own errors have no common base class
                 cause = str(error).replace(source, self.name).partition("; It might help")[0]
-                raise ReadError(
-                    f"{quoted(self.name)}: this {self._format.name} file is damaged "
-                    f"({cause.rstrip('. ')}); export it again"
-                ) from None
+                is_system = isinstance(error, pyogrio.errors.CRSError)
+                raise self._damaged(cause.rstrip(". "), is_system) from None
+
+    def _damaged(self, cause: str, is_system: bool) -> ReadError:
+        problem = f"it is damaged, and cannot be read as {self._format.name} ({cause})"
+        remedy = "export it again"
+        if is_system:
+            problem = f"its coordinate system cannot be read ({cause})"
+            if self._format is SHAPEFILE:
+                remedy = f"delete its .prj file, and name the system with {option('crs', '')}"
+        elif self._format is GEOJSON and _SEQUENCE.match(cells.head_text(self._path)):
+            problem = "it has a feature on each line, and no FeatureCollection"
+            remedy = "export it as plain GeoJSON"
+        return ReadError(f"{quoted(self.name)}: {problem}; {remedy}")
 
     def _source(self, folder: Path) -> str:
         """The file itself, or a copy in `folder` if GDAL could not take it as it is."""
@@ -246,6 +258,18 @@ def split_layer(name: str) -> tuple[str, str | None]:
     """The file and the layer of a name such as `fields.gpkg|layername=north`."""
     file, mark, layer = name.rpartition(_LAYER_MARK)
     return (file, layer) if mark and file else (name, None)
+
+
+def is_gis_file(name: str, files: Files) -> bool:
+    """Whether a name stands for one. No feature is read."""
+    return _named(name, files) is not None
+
+
+def _named(name: str, files: Files) -> FeatureFile | None:
+    for path in () if is_special(name) else files.candidates(split_layer(name)[0]):
+        if path.exists():
+            return find_features(path, files)
+    return None
 
 
 def read_layer(

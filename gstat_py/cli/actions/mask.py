@@ -9,6 +9,7 @@ import numpy as np
 
 from gstat_py.cli import console
 from gstat_py.cli.actions.common import action, column, real, startup_settings
+from gstat_py.cli.actions.points import flag_spelling
 from gstat_py.errors import ArgumentError, quoted, spelt_by
 from gstat_py.formats.files import Files, is_stream
 from gstat_py.formats.grids.catalogue import by_ending, write_grid
@@ -62,9 +63,9 @@ def grid(
     files.claim(target)  # swapped names are best told before the first is read
 
     def warn(message: Message) -> None:
-        files.warn(message.spelt(_flag))
+        files.warn(message.spelt(flag_spelling))
 
-    with spelt_by(_flag):
+    with spelt_by(flag_spelling):
         shapes, crs = read_shapes(selection, files, warn)
         mask = make_mask(shapes, crs, wanted, warn)
     write_grid(by_ending(mask, target), target, files)
@@ -79,8 +80,3 @@ def _system(text: str | None, flag: str) -> str | None:
     if text is not None and crs is None:
         raise ArgumentError(f"{flag}: {quoted(text)} is not known; write it as EPSG:28992")
     return crs
-
-
-def _flag(name: str, value: str | bool | None) -> str:
-    flag = f"-{name}" if len(name) == 1 else f"--{name}"
-    return f"{flag} {value}" if isinstance(value, str) and value else flag

@@ -9,9 +9,10 @@ import click
 import numpy as np
 
 from gstat_py.arrays import Array
-from gstat_py.cli.actions.common import action, column, real, reals, startup_settings
+from gstat_py.cli.actions.common import action, real, reals, startup_settings
+from gstat_py.cli.actions.points import chosen_columns, flag_spelling, point_options
 from gstat_py.data.geometry import round_step
-from gstat_py.errors import GstatError, NotAllowedError, ReadError, quoted
+from gstat_py.errors import GstatError, NotAllowedError, ReadError, quoted, spelt_by
 from gstat_py.formats.files import Files
 from gstat_py.formats.grids.catalogue import read_grid
 from gstat_py.formats.grids.grid import Grid
@@ -87,18 +88,18 @@ def palet(
 @click.option(
     "-r", "radius", type=click.IntRange(1), default=100, help="The radius of a point [100]."
 )
-@click.option("-x", type=column, default=1, help="x, for points [1].")
-@click.option("-y", type=column, default=2, help="y [2].")
-@click.option("-v", "value", type=column, default=3, help="The value [3].")
+@point_options
 @click.argument("source", metavar="IN")
 @click.argument("target", metavar="[OUT]", default="-")
 def map2fig(files: Files, source: str, target: str, **o: Any) -> None:
     """Draw a map, or points, for XFig."""
     points = open_points(source, files)
-    missing = startup_settings().missing
-    records = records_of(
-        points, Selection(source, o["x"], o["y"], value=o["value"], missing_text=missing)
-    )
+    columns = chosen_columns(source, o, files)
+    selection = Selection(source, missing_text=startup_settings().missing, **columns)
+    with spelt_by(flag_spelling):
+        records = records_of(points, selection)
+    for warning in records.warnings:
+        files.warn(warning.spelt(flag_spelling))
     if records.values is None or not len(records):
         raise NotAllowedError(f"{quoted(source)}: it has no values to draw")
     low = records.values.min()

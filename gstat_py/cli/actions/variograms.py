@@ -8,7 +8,8 @@ from typing import Any
 import click
 
 from gstat_py.cli.actions.common import action, column, real, startup_settings
-from gstat_py.errors import ArgumentError, NotAllowedError, RangeError
+from gstat_py.cli.actions.points import chosen_columns, flag_spelling, point_options
+from gstat_py.errors import ArgumentError, NotAllowedError, RangeError, spelt_by
 from gstat_py.formats.files import Files
 from gstat_py.formats.lists import checked_bounds, read_bounds
 from gstat_py.formats.text import fields
@@ -48,8 +49,8 @@ def _job(method: str, file: str, o: dict[str, Any], files: Files) -> Job:
         raise ArgumentError("-a, -b, -t, -u or -Z: they cannot be negative; write -20 as 340")
     if (o["zero_distance"] or 0) > 3:
         raise NotAllowedError("-Z: it is 0, 1, 2 or 3")
-    shared = DataCommand(file, o["x"], o["y"], o["z"], terms=o["terms"] or ())
-    own = ("value", "variance", "missing", "log", "average", "threshold", "basis_limit")
+    shared = DataCommand(file, z=o["z"], terms=o["terms"] or (), **chosen_columns(file, o, files))
+    own = ("variance", "missing", "log", "average", "threshold", "basis_limit")
     data = {0: replace(shared, **{name: o[name] for name in own})}
     if o["second"]:
         data[1] = replace(shared, value=o["second"], threshold=o["second_threshold"])
@@ -65,10 +66,8 @@ def _sampler(method: str) -> click.Command:
         help=f"Print the sample {method} of a table.\n\nWithout FILE it reads standard input. A "
         "column is a number or a name.",
     )
-    @click.option("-x", type=column, default=1, help="x [1].")
-    @click.option("-y", type=column, default=2, help="y [2].")
+    @point_options
     @click.option("-z", type=column, default=0, help="z [none].")
-    @click.option("-v", "value", type=column, default=3, help="The variable [3].")
     @click.option("-w", "second", type=column, help="A second variable, for the cross kind.")
     @click.option(
         "-X",
@@ -110,7 +109,8 @@ def _sampler(method: str) -> click.Command:
     def compute(files: Files, file: str, output: str, **options: Any) -> None:
         job = _job(method, file, options, files)
         reporter = Reporter(lambda text: None, files.warn)
-        context = steps.prepare(job, files, reporter, Runner())
+        with spelt_by(flag_spelling):
+            context = steps.prepare(job, files, reporter, Runner())
         pair = (0, len(job.names) - 1)
         files.claim(output)
         sample = sample_files.sample_of(context, pair, method == "covariogram")

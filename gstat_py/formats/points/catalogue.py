@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
+from gstat_py.formats.features import split_layer
 from gstat_py.formats.files import Files, is_special
 from gstat_py.formats.grids.catalogue import find_grid, look_up
 from gstat_py.formats.grids.grid import Grid
@@ -51,8 +53,18 @@ def find_points(path: Path, files: Files) -> PointSource | None:
     return None
 
 
+def _with_layer(source: PointSource, layer: str) -> PointSource:
+    def read(request: Request) -> PointTable:
+        return source.read(replace(request, layer=request.layer or layer))
+
+    return replace(source, read=read)
+
+
 def open_points(name: str, files: Files) -> PointSource:
-    """The points of this name, in whatever format."""
+    """The points of this name, in whatever format. The name may end in `|layername=`."""
+    file, layer = split_layer(name)
+    if layer is not None and not is_special(name):
+        return _with_layer(open_points(file, files), layer)
     if is_special(name) and (piped := workbooks.source_of(files.read_bytes(name), name)):
         return piped
     content = look_up(name, files, find_points)

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from gstat_py.arrays import Array
-from gstat_py.errors import NotAllowedError, NotIntegerError, Place, quoted
+from gstat_py.errors import NotAllowedError, NotIntegerError, NotRealError, Place, quoted
 from gstat_py.formats.features import FeatureFile, Layer, find_features
 from gstat_py.formats.files import Files
 from gstat_py.formats.points.columns import described, listed, position_of
@@ -17,6 +17,10 @@ from gstat_py.formats.points.point_table import PointSource, PointTable, Request
 from gstat_py.messages import Message, option
 
 _HEIGHT = "z"  # names the third coordinate of the geometry, unless an attribute is called so
+# Coordinates in another system are nearly a linear function of the geometry's.
+_MOST_UNEXPLAINED = 0.25  # of their variance
+_FEWEST_COMPARED = 6  # features
+_MOST_COMPARED = 1000
 
 
 def find_points(path: Path, files: Files) -> PointSource | None:
@@ -34,7 +38,8 @@ def table_of(layer: Layer, request: Request) -> PointTable:
     lines = np.arange(1, len(layer) + 1)
     notes: list[str] = []
     warnings: list[Message] = []
-    positions = {key: _position(key, layer) for key in (*request.numeric, *request.textual)}
+    wanted = request.numeric + request.textual
+    positions = {key: _position(key, layer, request) for key in wanted}
     points = None
     if request.geometry or -1 in positions.values():
         points = _points(layer, warnings)
@@ -62,6 +67,8 @@ def table_of(layer: Layer, request: Request) -> PointTable:
         numbers[key] = converted.values
         notes += converted.notes
         warnings += converted.warnings
+    if not request.geometry:
+        warnings += _doubt_about_coordinates(layer, request, numbers)
     return PointTable(
         numbers=numbers,
         lines=lines,
@@ -76,16 +83,49 @@ def table_of(layer: Layer, request: Request) -> PointTable:
     )
 
 
-def _position(key: int | str, layer: Layer) -> int:
+def _doubt_about_coordinates(
+    layer: Layer, request: Request, numbers: dict[int | str, Array]
+) -> list[Message]:
+    """A job that was written for a table counts the coordinates among its columns."""
+    import shapely
+
+    if len(request.plane) < 2 or not all(isinstance(key, int) for key in request.plane):
+        return []
+    rows = slice(None, None, 1 + len(layer) // _MOST_COMPARED)
+    shapes = layer.geometries[rows]
+    given = [numbers[key][rows] for key in request.plane]
+    both = np.column_stack([shapely.get_x(shapes), shapely.get_y(shapes), *given])
+    both = both[np.isfinite(both).all(axis=1)]
+    if len(both) < _FEWEST_COMPARED:
+        return []
+    own, chosen = np.hsplit(both - both.mean(axis=0), 2)
+    misfit = chosen - own @ np.linalg.lstsq(own, chosen, rcond=None)[0]
+    if ((misfit**2).sum(axis=0) <= _MOST_UNEXPLAINED * (chosen**2).sum(axis=0)).all():
+        return []
+    x, y = (described(int(key) - 1, layer.names) for key in request.plane)
+    text = (
+        f"{quoted(layer.file)}: its attributes {x} and {y} were read as coordinates, though its "
+        f"points lie otherwise; leave out {option('x', '')} and {option('y', '')} to use the "
+        "points, or give these attributes by name"
+    )
+    return [Message(text)]
+
+
+def _position(key: int | str, layer: Layer, request: Request) -> int:
     if str(key).lower() == _HEIGHT and _HEIGHT not in map(str.lower, layer.names):
         return -1
-    if not layer.names or (isinstance(key, int) and key > len(layer.names)):
+    try:
+        if not layer.names or (isinstance(key, int) and key > len(layer.names)):
+            attributes = f"the attributes {listed(layer.names)}" if layer.names else "no attributes"
+            raise NotAllowedError(f"column {key!r}: {quoted(layer.file)} has {attributes}")
+        return position_of(key, layer.names, layer.file)
+    except NotAllowedError as error:
+        if request.geometry or not layer.has("point").any():
+            raise
         raise NotAllowedError(
-            f"column {key}: {quoted(layer.file)} has {len(layer.names)} attributes "
-            f"({listed(layer.names)}); its coordinates come from its geometry, so leave out "
+            f"{error.content.text}; to take the coordinates from its geometry, leave out "
             f"{option('x', '')} and {option('y', '')}"
-        )
-    return position_of(key, layer.names, layer.file)
+        ) from None
 
 
 def _points(layer: Layer, warnings: list[Message]) -> Array:
@@ -115,6 +155,11 @@ def _points(layer: Layer, warnings: list[Message]) -> Array:
 
 def _stored_numbers(entries: Array, whole: bool, file: str, heading: str) -> Array:
     numbers = entries.astype(float)
+    if (infinite := np.isinf(numbers)).any():
+        raise NotRealError(
+            f"{numbers[infinite.argmax()]} in column {heading}; correct it, or make it a null",
+            Place(file, int(infinite.argmax()) + 1),
+        )
     if whole and (broken := numbers % 1 > 0).any():
         raise NotIntegerError(
             f"{numbers[broken.argmax()]:g} in column {heading}; a stratum is a whole number",

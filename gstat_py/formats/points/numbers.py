@@ -214,4 +214,6 @@ def _remedy(column: _Column, k: int, request: Request) -> str:
         return "write the number alone, without a unit or a letter"
     if len(column.words) > 1 and not any(map(is_number, column.words)):
         return "this column holds text and no numbers, so choose another"
+    if len(column.words) == 1 and word[:1].isalpha():
+        return "if this line is the header, the file has no records; else correct it"
     return f"correct it, or write {request.missing} for a missing value"

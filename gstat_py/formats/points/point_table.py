@@ -26,6 +26,7 @@ class Request:
     missing: str = "NA"
     layer: str | None = None  # or sheet
     nondetect: float | None = None  # `<5` is read as this times 5
+    plane: tuple[int | str, ...] = ()  # those of `numeric` that are x and y
     geometry: bool = False  # no column is named for x or y, so `points` are wanted
     others: tuple[int | str, ...] = ()  # numeric columns that later requests will ask for
 

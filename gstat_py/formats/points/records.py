@@ -68,6 +68,7 @@ class Selection:
             missing=self.missing_text,
             layer=self.layer,
             nondetect=self.nondetect,
+            plane=tuple(filter(None, [self.x, self.y])),
             geometry=not (self.x or self.y),
             others=self.others,
         )

@@ -16,6 +16,7 @@ from gstat_py.errors import GstatError, NotAllowedError, NotRealError, Place, Re
 from gstat_py.formats.points.columns import described, position_of
 from gstat_py.formats.points.dialects import BLANKS, DELIMITED, GSTAT, Dialect, Rows, split_rows
 from gstat_py.formats.points.footers import ends_in_sums
+from gstat_py.formats.points.foreign import refuse_foreign
 from gstat_py.formats.points.geoeas import geoeas_header, starts_geoeas
 from gstat_py.formats.points.headers import HEAD
 from gstat_py.formats.points.layout import (
@@ -28,19 +29,27 @@ from gstat_py.formats.points.numbers import Marks, has_decimal, numbers_of
 from gstat_py.formats.points.point_table import GEOEAS, PLAIN, PointTable, Request
 from gstat_py.formats.points.rectangles import Rectangle, read_rectangle
 from gstat_py.formats.points.widths import check_widths
-from gstat_py.formats.points.words import COMMA_NUMBER
+from gstat_py.formats.points.words import COMMA_NUMBER, is_number
 from gstat_py.formats.text import NUMBER, split_lines
 from gstat_py.messages import Message, option
 
 _NOT_NUMERIC = str.maketrans("", "", "0123456789+-.eE \n")
+_ROWS_THAT_SHOW = 10  # more than the header of any text grid has
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
 def looks_like_table(text: str) -> bool:
-    """Whether the start of a text is that of a GeoEAS or a purely numeric table."""
+    """Whether the start of a text is GeoEAS, purely numeric, or a header above even rows."""
     lines = split_lines(text)
-    first = next((line for line in lines if line.strip() and not line.startswith("#")), "")
-    return starts_geoeas(lines) or not first.translate(_NOT_NUMERIC).strip(",;\t")
+    rows = [line for line in lines if line.strip() and not line.startswith("#")]
+    if starts_geoeas(lines) or not "".join(rows[:1]).translate(_NOT_NUMERIC).strip(",;\t"):
+        return True
+    for dialect in (BLANKS, *DELIMITED):
+        split = [dialect.split(row) for row in rows[:-1][:_ROWS_THAT_SHOW]]  # the last may be cut
+        is_even = len(split) > 1 and len(set(map(len, split))) == 1
+        if is_even and all(sum(map(is_number, row)) > 1 for row in split[1:]):
+            return True
+    return False
 
 
 def _is_binary(head: str) -> bool:
@@ -54,6 +63,7 @@ class TextTable:
     def __init__(self, text: str, file: str) -> None:
         if not text.strip():
             raise ReadError(f"{quoted(file)}: it is empty")
+        refuse_foreign(text[:4096], file)
         if _is_binary(text[:4096]):
             raise ReadError(
                 f"{quoted(file)}: it is neither text nor a known format of grids or points; save "
