@@ -51,6 +51,13 @@ def test_it_reads_like_the_clean_one(content, columns):
     assert read(content, columns) == (VALUES, [])
 
 
+def test_a_name_needs_no_unit():
+    with_units = CSV.replace("east,zinc", "East [m],Zinc (mg/kg)")
+    assert read(with_units, ("east", "zinc")) == (VALUES, [])
+    assert read(with_units.replace("East [m]", "zinc"), ("zinc",))[0] == [0.5, 1.5, 2.5, 3.5, 4.5]
+    assert "2 columns of that name" in complaint(with_units.replace("East", "Zinc"), ("zinc",))
+
+
 @pytest.mark.parametrize("separator", ",;\t ")
 @pytest.mark.parametrize(
     "below",

@@ -20,6 +20,7 @@ from gstat_py.formats.points.catalogue import cells_of, open_points
 from gstat_py.formats.points.features import table_of
 from gstat_py.formats.points.point_table import PointSource
 from gstat_py.formats.points.records import Column, Selection, records_of
+from gstat_py.formats.points.words import name_and_unit
 
 Columns: TypeAlias = Column | Sequence[Column] | None
 
@@ -107,7 +108,7 @@ def read(
     announce([*remarks, *records.warnings])
     if category is not None:
         options.setdefault("transform", Indicator(category=str(category)))
-    options.setdefault("name", records.headings.get("value", "z"))
+    options.setdefault("name", name_and_unit(records.headings.get("value", "z"))[0])
     return _observations(records, options)
 
 

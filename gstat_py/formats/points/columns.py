@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from gstat_py.errors import NotAllowedError, did_you_mean, quoted
-from gstat_py.formats.points.words import name_key
+from gstat_py.formats.points.words import name_and_unit, name_key
 
 _MOST_LISTED = 60
 
@@ -15,7 +15,10 @@ def position_of(column: int | str, names: Sequence[str], file: str) -> int:
     if isinstance(column, int):
         return column - 1
     matches = [k for k, name in enumerate(names) if name == column]
-    matches = matches or [k for k, name in enumerate(names) if name_key(name) == name_key(column)]
+    key = name_key(column)
+    matches = matches or [k for k, name in enumerate(names) if name_key(name) == key]
+    bare_names = [name_and_unit(name)[0] for name in names]
+    matches = matches or [k for k, name in enumerate(bare_names) if name_key(name) == key]
     if len(matches) == 1:
         return matches[0]
     if matches:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 from gstat_py.formats.points.dialects import BLANKS, Rows
 from gstat_py.formats.points.point_table import Request
-from gstat_py.formats.points.words import is_number, name_key
+from gstat_py.formats.points.words import is_number, keys_of, name_key
 from gstat_py.formats.text import INTEGER
 from gstat_py.messages import Message
 
@@ -87,13 +87,13 @@ def _with_names(rows: Rows, wanted: set[str], shape: Shape) -> Header | None:
     for k, row in enumerate(rows.fields[:HEAD]):
         line = rows.lines[k]
         for names in _readings(row, rows.text(line), rows):
-            if wanted <= set(map(name_key, names)):
+            if wanted <= keys_of(names):
                 below = rows.fields[k + 1 : k + 2 + _MOST_ROWS_OF_WORDS]
                 words = next((n for n, row in enumerate(below) if any(map(is_number, row))), 0)
                 headers.append(Header(first=k + 1 + words, names=names, line=line, is_row=True))
     first = next((k for k, row in enumerate(rows.fields) if any(map(is_number, row))), 0)
     for line, names in _in_comments(rows, first):
-        if wanted <= set(map(name_key, names)):
+        if wanted <= keys_of(names):
             headers.append(Header(first=first, names=names, line=line))
     fitting = [header for header in headers if len(header.names) == shape.width]
     return next(iter(fitting or headers), None)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 from gstat_py.formats.text import NUMBER
 
@@ -25,6 +26,7 @@ _ERROR_VALUE = re.compile(
     re.IGNORECASE,
 )
 _FORTRAN = re.compile(r"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))[dD]([-+]?[0-9]+)")
+_UNIT_IN_NAME = re.compile(r"(.+)(?: \(([^()]+)\)|\[([^\[\]]+)\])")  # not `pred(a)`
 _TYPOGRAPHIC = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\u2010": "-", "\u2011": "-"}  # minus, en dash and hyphens
     | dict.fromkeys("\u200b\u200e\u200f\u2060\0", "")  # invisible
@@ -66,3 +68,15 @@ def is_missing_word(word: str) -> bool:
 def name_key(name: str) -> str:
     """What is compared of the name of a column or a sheet: not its case, accent form or spacing."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).strip('"').lstrip("# ")
+
+
+def name_and_unit(heading: str) -> tuple[str, str]:
+    """The two parts of `zinc (mg/kg)` or `zinc [mg/kg]`. The unit of another heading is empty."""
+    parts = _UNIT_IN_NAME.fullmatch(heading)
+    return (parts[1].strip(), parts[2] or parts[3]) if parts else (heading, "")
+
+
+def keys_of(headings: Sequence[str]) -> set[str]:
+    """All that these columns can be called by: their headings, with or without the unit."""
+    bare_names = [name_and_unit(heading)[0] for heading in headings]
+    return {name_key(name) for name in (*headings, *bare_names)}
