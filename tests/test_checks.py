@@ -57,6 +57,29 @@ def test_two_codes_do_not_hide_each_other():
     only(warnings_of(changed(VALUES, [1, 2], [-9999, 9999])), "-9999 or 9999 in 2 records")
 
 
+COUNTS = np.arange(40) % 5
+
+
+@pytest.mark.parametrize(
+    ("values", "words"),
+    [
+        (changed(VALUES, [1, 2, 3, 4], [-7, -7, -8, -8]), "-8 or -7 in 4 records"),
+        (changed(VALUES, [1], -1), "-1 in 1 record"),
+        (changed(COUNTS, [1, 2], -1), "-1 in 2 records"),
+        (changed(COUNTS > 2, [1, 2], -1), "-1 in 2 records"),
+        (changed(COUNTS > 2, [1, 2], 9), "9 in 2 records"),
+        (changed(VALUES, [1, 2], 255), "255 in 2 records"),
+        (np.full(40, -9999), "-9999 in all of its 40 records"),
+    ],
+)
+def test_other_codes(values, words):
+    only(warnings_of(values, None), words)
+
+
+def test_a_code_among_error_variances():
+    only(warnings_of(error_variances=changed(VALUES / 100, [4], 9999)), "error variance", "row 4")
+
+
 def test_a_lost_decimal_point_is_extreme():
     only(warnings_of(changed(VALUES, [11], 2417)), "2417 in 1 record", "row 11")
 
@@ -81,7 +104,8 @@ def test_sound_columns_have_no_odd_numbers(kind, size):
     for _ in range(50):
         column = SOUND_COLUMNS[kind](random, size)
         assert not codes.usual_codes(column)
-        assert not codes.negative_code(column)
+        assert not codes.negative_codes(column)
+        assert not codes.repeated_top(column)
         assert not codes.extreme_values(column)
 
 
@@ -92,6 +116,47 @@ def test_several_variables_share_one_warning():
 
 def test_an_indicator_that_is_constant():
     only(warnings_of(model="0.2 Sph(50)", threshold=3), "is 0 at all 40 sites", "threshold=")
+
+
+def test_a_power_that_leaves_a_constant(folder):
+    save("a.csv", "x,y,v", SITES, VALUES * 1e4)
+    job = "data(a): 'a.csv', x=1, y=2, v=3, boxcox=-4; set xvalid=1;"
+    only(gs.run_text(job).warnings, "constant", "40 sites")
+
+
+@pytest.mark.parametrize(
+    ("more", "words"),
+    [
+        ("method: is;", "as chances"),
+        ("set order=1;", "as chances"),
+        ("method: gs; data(a): radius=5;", "radius=5 does not reach"),
+        ("method: gs; data(a): radius=10;", ""),
+        ("method: gs; data(a): radius=5, min=4, force;", ""),
+        ("method: is; data(a): I=20; variogram(a): 1 Sph(50);", ""),
+    ],
+)
+def test_simulations_that_would_look_sound(gstat, more, words):
+    save("a.csv", "x,y,v", SITES, VALUES)
+    write_mask("m.asc", 10, 10, cell=10)
+    job = f"data(a): 'a.csv', x=1, y=2, v=3, max=9; variogram(a): {MODEL}; mask: 'm.asc';"
+    warnings = gstat("--check", f"{job} predictions: 'p'; {more}").err.splitlines()
+    if words:
+        only(warnings, words)
+    else:
+        assert not warnings
+
+
+def test_a_sample_variogram_without_pairs(folder):
+    save("a.csv", "x,y,v", SITES, VALUES)
+    job = "data(a): 'a.csv', x=1, y=2, v=3; method: semivariogram; set cutoff=0.01;"
+    only(gs.run_text(job).warnings, "no pairs", "cutoff")
+
+
+def test_negative_variances_are_counted():
+    """Between two sites 2 apart, the variance is 2γ(1) − γ(2)/2, and here γ(2) > 4γ(1)."""
+    data = gs.Observations([0, 2], [1, 2])
+    result = gs.krige(data, "4 Gau(3) - 1 Exp(3)", [0, 1, 5])
+    only(result.warnings, "negative kriging variance at 1 of 3 locations (at (1))")
 
 
 def test_the_value_as_its_own_covariate():
@@ -108,6 +173,9 @@ def test_the_value_as_its_own_covariate():
         ("0.3 Nug(0) + 2 Sph(50, 30)", {}, "30 has no effect"),
         ("0.01 Sph(50)", {"transform": "log", "coefficients": 20}, "known mean of 20"),
         (MODEL, {"coefficients": 3}, "known mean of 3"),
+        (MODEL, {"coefficients": 12}, "known mean of 12"),
+        ("9 Sph(50)", {"threshold": 20}, "implies a variance"),
+        ("-0.01 Nug(0) + 2 Sph(50)", {}, "nugget of the model is negative"),
         ("0.25 Sph(50)", {"threshold": 20, "coefficients": 50}, "known mean of 50"),
     ],
 )
@@ -139,6 +207,8 @@ def test_targets_far_from_the_data():
     only(warnings_of(targets=changed(TARGETS, [1], 1e5)), "1 of 3 locations")
     only(warnings_of(targets=gs.Geometry(10, 10, 0, 1e4, 1e3, 1e3)), "less than one cell")
     assert not warnings_of(targets=TARGETS + 100)
+    assert not warnings_of(targets=gs.Geometry(5, 5, 100, 50, 2, 2))  # it borders on the survey
+    only(warnings_of(sites=np.add(SITES, [0, 200]), targets=np.add(TARGETS, [200, 0])), "swapped")
 
 
 def test_depths_of_the_other_sign():
@@ -170,6 +240,8 @@ def save(name, header, *columns):
         ("lon,lat,v", 0.1, "set longlat=1;", ""),
         ("lon,lat,v", 0.1, "", "`set longlat=1;`"),
         ("lat,lon,v", 0.1, "set longlat=1;", "swap"),
+        ("lat,lon,v", 0.1, "", "swapped"),
+        ("gps_lon,gps_lat,v", 0.1, "", "`set longlat=1;`"),
         ("x,y,v", 0.1, "data(a): crs='EPSG:4258';", "`set longlat=1;`"),
         ("x,y,v", 100, "data(a): crs='EPSG:4326';", "cannot be"),
         ("x,y,v", 0.1, "data(a): crs='EPSG:28992'; set longlat=1;", "not degrees"),

@@ -68,6 +68,11 @@ def warnings(gstat, kind, more, arguments="--check"):
         ("kriging", "mask: 'coarse_mask.asc';", "precedence"),
         ("kriging", MAP, "no maps are written"),
         ("kriging", "marginals: 6, 1;", "lhs"),
+        ("kriging", "variogram(a): reml; set cutoff=500;", "`set cutoff`"),
+        ("kriging", "data(): factor=1;", "of the variable"),
+        ("kriging", "set xvalid=1; set zones='coarse_mask.asc';", "`set zones`"),
+        ("variogram", "mask: 'coarse_mask.asc'; variogram(a): 'e'; set width=9;", "variogram map"),
+        ("weighting", "method: tin; data(a): min=3;", "radius="),
         ("map", "set output='out';", "on a mask"),
         ("map", "mask: 'coarse_mask.asc';", "X="),
         ("map", "means(a);", "names a map"),
@@ -109,6 +114,16 @@ def test_the_start_up_file_and_the_command_line_get_no_warning(gstat, monkeypatc
     monkeypatch.setenv("GSTATRC", "start")
     assert not warnings(gstat, "map", "", "--check -x")
     assert len(warnings(gstat, "map", "set fit=7;")) == 1
+
+
+@pytest.mark.parametrize(
+    ("more", "name"),
+    [("predictions(a): 'v.asc';", "p.asc"), ("data(a): 'meuse.eas', x=1, y=2, v=3;", "zinc.eas")],
+)
+def test_a_copied_line_that_takes_the_place_of_the_first(gstat, more, name):
+    (warning,) = warnings(gstat, "weighting", more)
+    assert f"'{name}' has no effect" in warning
+    assert "job.cmd:1:" in warning
 
 
 def test_a_column_that_serves_twice(gstat):

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from gstat_py.arrays import Array
+from gstat_py.data.longitudes import unified_sites
 from gstat_py.data.records import Preparation, Records
 from gstat_py.data.transforms import Standardised, Transform
 from gstat_py.data.variables import LARGEST_NUMBER, Variable, site_numbers
@@ -19,7 +20,7 @@ def prepared(as_read: Records, preparation: Preparation) -> Records:
     records = _transformed(as_read, preparation.transform)
     _require_sound_numbers(records)
     if preparation.average:
-        records = _averaged(records, preparation.zero)
+        records = _averaged(records, preparation)
     records = replace(records, preparation=preparation, as_read=as_read)
     values = records.values
     if values is None or not len(values):
@@ -71,9 +72,10 @@ def _require_sound_numbers(records: Records) -> None:
             )
 
 
-def _averaged(records: Records, zero: float) -> Records:
+def _averaged(records: Records, preparation: Preparation) -> Records:
+    sites = unified_sites(records.coordinates) if preparation.longlat else records.coordinates
     leaders, group, counts = np.unique(
-        _absorbers(records.coordinates, zero), return_inverse=True, return_counts=True
+        _absorbers(sites, preparation.zero), return_inverse=True, return_counts=True
     )
     kept = replace(records[leaders], averaged=len(records) - len(leaders))
     if records.values is not None and kept.raw_values is not None:

@@ -67,6 +67,7 @@ def model_variograms(context: Context, settled: Collection[Pair]) -> Results:
     if not (due := _destinations(context)):
         context.reporter.warn("there are no data and no variogram files, so nothing is computed")
     sound_fits = {}
+    empty = []
     for pair, name in due.items():
         sample = sample_files.sample_of(context, pair, covariogram)
         results.samples[context.names(pair)] = sample
@@ -78,11 +79,18 @@ def model_variograms(context: Context, settled: Collection[Pair]) -> Results:
             results.models[context.names(pair)] = fit.model
             if not fit.warning:
                 sound_fits[pair] = fit.model
+        elif not len(sample):
+            empty.append(context.job.pair_name(pair))
         if settings.plot_file is not None and not in_place_of_screen:
             file = name or sample_files.file_of(context.job, pair)
             with located(context.job.places.get("terminal")):
                 script = sample_files.sample_script(context, pair, sample, file)
                 context.files.write(settings.plot_file, script)
+    if empty and not any(message.about == "coordinates" for message in context.study.messages):
+        context.reporter.warn(
+            f"the sample variogram of {' and '.join(empty)} holds no pairs; raise the cutoff, "
+            "which is in the units of the distances, or widen the direction"
+        )
     for warning in joint_warnings(sound_fits, context.job.names):
         context.reporter.warn(warning)
     return results

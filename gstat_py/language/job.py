@@ -72,6 +72,8 @@ class Job:
     settings: Settings = field(default_factory=Settings)
     # Where things stand, by command, setting field, "name:" + identifier or "file:" + file name
     places: Mapping[str, Place] = field(default_factory=dict, compare=False, repr=False)
+    # The files, and their places, for which a later command has named others
+    overruled: tuple[tuple[str, Place], ...] = field(default=(), compare=False, repr=False)
     # The places of what the job started from, which is the start-up file
     inherited: frozenset[Place] = field(default=frozenset(), compare=False, repr=False)
 

@@ -9,7 +9,15 @@ from typing import Any
 from lark import Token
 
 from gstat_py.analysis.methods import NAMED_METHODS
-from gstat_py.errors import CommandError, NotAllowedError, RangeError, did_you_mean, located, quoted
+from gstat_py.errors import (
+    CommandError,
+    NotAllowedError,
+    Place,
+    RangeError,
+    did_you_mean,
+    located,
+    quoted,
+)
 from gstat_py.formats.files import Files
 from gstat_py.formats.lists import checked_bounds, read_bounds
 from gstat_py.language import options
@@ -41,6 +49,12 @@ def is_identifier(text: str) -> bool:
     return len(text) <= LONGEST_NAME and is_word(text)
 
 
+def _is_restated(earlier: DataCommand, later: DataCommand) -> bool:
+    """Whether a second command gives a file and values anew, as a copied line with a stale name."""
+    again = all(later.places.get(key) != earlier.places.get(key) for key in ("file", "value"))
+    return again and (later.file, later.value) != (earlier.file, earlier.value)
+
+
 class _Builder:
     """One method for each command of the grammar."""
 
@@ -66,6 +80,16 @@ class _Builder:
         self._change("file:" + name, token)
         return name
 
+    def _overrule(self, name: str | None, place: Place | None) -> None:
+        if name is not None and place is not None:
+            self.job = replace(self.job, overruled=(*self.job.overruled, (name, place)))
+
+    def _map(self, earlier: str | None, token: Token) -> str:
+        file = self._file(token)
+        if earlier not in (None, file):
+            self._overrule(earlier, self.job.place_of_file(earlier or ""))
+        return file
+
     def _options(
         self, keyword: Token, data: DataCommand | None, items: Any, is_locations: bool
     ) -> DataCommand:
@@ -78,7 +102,10 @@ class _Builder:
             self._change("locations", keyword, locations=data)
         else:
             number = self._mention(word)
-            data = self._options(keyword, self.job.data.get(number), items, is_locations=False)
+            earlier = self.job.data.get(number)
+            data = self._options(keyword, earlier, items, is_locations=False)
+            if earlier is not None and _is_restated(earlier, data):
+                self._overrule(earlier.file, earlier.place("file"))
             self.job = replace(self.job, data=updated(self.job.data, number, data))
 
     def area(self, keyword: Token, *items: Any) -> None:
@@ -110,7 +137,7 @@ class _Builder:
 
     def predictions(self, keyword: Token, word: Token | None, name: Token) -> None:
         number = self._mapped_variable(keyword, word)
-        file = self._file(name)
+        file = self._map(self.job.prediction_maps.get(number), name)
         self._change(
             "maps", keyword, prediction_maps=updated(self.job.prediction_maps, number, file)
         )
@@ -128,7 +155,8 @@ class _Builder:
         self._covariance_map(keyword, a, b, name)
 
     def _covariance_map(self, keyword: Token, a: int, b: int, name: Token) -> None:
-        maps = updated(self.job.covariance_maps, (a, b), self._file(name))
+        file = self._map(self.job.covariance_maps.get((a, b)), name)
+        maps = updated(self.job.covariance_maps, (a, b), file)
         self._change("maps", keyword, covariance_maps=maps)
 
     def summary(

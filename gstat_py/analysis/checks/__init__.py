@@ -27,6 +27,8 @@ RULES = (
     *of_models.RULES,
     *of_method.RULES,
 )
+# A tile knows only the first target with some fault. The count of them all takes its place.
+_COUNTED = {"condition_limit": "over limit", "variances": "negative"}
 
 
 def checked(study: Study) -> Study:
@@ -47,9 +49,8 @@ def checked(study: Study) -> Study:
 def checked_results(study: Study, results: Results) -> Results:
     """The results with the warnings and the notes about what was computed."""
     messages = [message for rule in of_results.RULES for message in rule(study, results)]
-    if any(message.about == "condition_limit" for message in messages):
-        # A tile knows only its first near-singular system; the count takes the place of that.
-        results.messages = [m for m in results.messages if m.about != "over limit"]
+    replaced = {_COUNTED.get(message.about) for message in messages}
+    results.messages = [message for message in results.messages if message.about not in replaced]
     results.messages += [message for message in messages if not message.is_note]
     results.notes += [message for message in messages if message.is_note]
     return results

@@ -11,10 +11,13 @@ from gstat_py.arrays import Array
 _NINES = re.compile(r"-?99+(\.9+|\.25)?")  # -999.25 is usual in well logs
 _ENDS_OF_INTEGERS = (-(2**31), 1 - 2**31, -32768, -32767, 32767, 65535, 2**31 - 1, 2**32 - 1)
 _HUGE = 1e29  # 1e30, 1e31 and the largest real of 4 bytes are all in use
+_LEAST_CONSTANT_CODE = 999
 _MOST_AT_AN_END = 3  # distinct values; more than these are a population of their own
 # An extreme value lies this many ranges of the others beyond them; the range of a few says less.
 _EXTREME_GAP = 10
 _EXTREME_GAP_AMONG_FEW = 1000
+_REPEATED_GAP = 5  # ranges; a tail this thin does not hit one number twice
+_TAIL_GAP = 2  # whole degrees, say, run on below 0 with no wider gap
 _FEW = 10
 _FEWEST = 3
 
@@ -35,7 +38,9 @@ def usual_codes(column: Array, may_be_negative: bool = False) -> list[float]:
                 break
             ends.append(value)
             others = others[others != value]
-    if not ends or not len(others):
+    if not len(others):  # a constant of 99 may well be meant, and one of -99 hardly
+        return [value for value in ends if value < 0 or value >= _LEAST_CONSTANT_CODE]
+    if not ends:
         return []
     low = others.min()
     high = others.max()
@@ -48,20 +53,38 @@ def usual_codes(column: Array, may_be_negative: bool = False) -> list[float]:
     ]
 
 
-def negative_code(column: Array) -> list[float]:
-    """A repeated negative whole number among values that are otherwise not negative."""
-    lowest = float(column.min())
-    if lowest >= 0 or not lowest.is_integer():
+def negative_codes(column: Array, may_be_signs: bool = False) -> list[float]:
+    """Negative whole numbers among values that are otherwise not negative.
+
+    Each is repeated, or there is one that lies further from the others than their range.
+    """
+    is_negative = column < 0
+    numbers, counts = np.unique(column[is_negative], return_counts=True)
+    if not 0 < len(numbers) <= _MOST_AT_AN_END or (numbers % 1).any() or is_negative.all():
         return []
-    others = column[column != lowest]
-    count = len(column) - len(others)
-    if count < 2 or not len(others) or others.min() < 0:
+    others = column[~is_negative]
+    low = others.min()
+    high = others.max()
+    gap = low - numbers[-1]
+    if counts.min() == 1:
+        return numbers.tolist() if len(others) >= _FEW and gap > high - low > 0 else []
+    is_whole = not (others % 1).any()
+    if len(numbers) > 1 and is_whole and gap <= _TAIL_GAP:
         return []
-    is_signs = lowest == -1 and np.isin(others, (0, 1)).all() and (others == 1).any()
-    # Whole degrees, say, thin out towards their lowest value.
-    zeros = np.count_nonzero(others == 0)
-    is_tail = lowest == -1 and count <= zeros <= np.count_nonzero(others == 1)
-    return [] if is_signs or is_tail else [lowest]
+    is_signs = numbers[0] == -1 and is_whole and high == 1 and (low == 1 or may_be_signs)
+    return [] if is_signs else numbers.tolist()
+
+
+def repeated_top(column: Array) -> list[float]:
+    """A repeated whole number far above all others, such as 255 in a column of bytes."""
+    top = float(column.max())
+    if not top.is_integer():
+        return []
+    others = column[column != top]
+    if not _FEW <= len(others) < len(column) - 1:
+        return []
+    high = others.max()
+    return [top] if top - high > _REPEATED_GAP * (high - others.min()) > 0 else []
 
 
 def extreme_values(column: Array) -> list[float]:

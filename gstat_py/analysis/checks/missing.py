@@ -111,6 +111,8 @@ def _too_few_within_radius(gaps: Gaps) -> Explanation | None:
         variable = replace(alone.variables[0], neighbourhood=nearest)
         holds = _neighbour_counts(gaps, replace(alone, variables=(variable,), edges=())) < needed
     within = f"within {option('radius', f'{rules.radius:g}')}"
+    if gaps.study.problem.longlat:
+        within += " km"
     if gaps.study.problem.support is not None:
         within += " of the centre of the block"
     if not rules.minimum:

@@ -29,13 +29,15 @@ _STRAY_GAP = 50  # radii of the others; designs of nested sampling have steps of
 # How far targets may be, in diagonals of the data or ranges of the model: all, or single ones
 _ALL_FAR = 2
 _SOME_FAR = 20
+_BESIDE = 0.1  # of the extent of the data; a mask this near them borders on the survey
 _MANY_CELLS = 100
 _DEGREES = np.array([360, 90])  # the largest longitude and latitude
 
 _GEOGRAPHIC = re.compile(r"\s*(GEOGCS|GEOGCRS|EPSG:4326$|OGC:CRS84$|\+proj=longlat)", re.I)
 _PROJECTED = re.compile(r"\s*(PROJCS|PROJCRS)", re.I)
-_LONGITUDE = re.compile(r"(decimal)?(lon|long|lng|longitude)(?![a-z])", re.I)
-_LATITUDE = re.compile(r"(decimal)?(lat|latitude)(?![a-z])", re.I)
+# A whole word of a heading, as in `gps_lon` or `Latitude (deg)`
+_LONGITUDE = re.compile(r"(.*[^a-z])?(decimal)?(lon|long|lng|longitude)(?![a-z])", re.I)
+_LATITUDE = re.compile(r"(.*[^a-z])?(decimal)?(lat|latitude)(?![a-z])", re.I)
 
 
 def _uses_distances(study: Study) -> bool:
@@ -128,6 +130,7 @@ def _degrees(study: Study) -> Iterator[Message]:
     source = quoted(file) if file else "the data"
     x, y = _headings(study)
     can_be_degrees = (abs(np.array(box)) <= _DEGREES + 1).all()  # a mask may overshoot a pole
+    can_be_swapped = (abs(np.array(box)) <= _DEGREES[::-1]).all()
     switch = option("longlat", True)
     if study.problem.longlat:
         if _PROJECTED.match(system) or not can_be_degrees:
@@ -147,6 +150,8 @@ def _degrees(study: Study) -> Iterator[Message]:
         evidence = f"the coordinate system of {source} is in degrees"
     elif not system and can_be_degrees and _LONGITUDE.match(x) and _LATITUDE.match(y):
         evidence = f"the columns {quoted(x)} and {quoted(y)} seem to be degrees"
+    elif not system and can_be_swapped and _LATITUDE.match(x) and _LONGITUDE.match(y):
+        evidence = f"x is {quoted(x)} and y is {quoted(y)}, which seem to be degrees, swapped"
     else:
         return
     remedy = "project the data"
@@ -178,9 +183,10 @@ def _data_off_the_mask(study: Study) -> Iterator[Message]:
     low, high = _mask_box(mask)
     data = f"the data ({_extent(*box)})"
     where = f"the mask ({_extent(low, high)})"
-    if _gaps(study, low, high, box) > 0:
+    if (gap := _gaps(study, low, high, box)) > 0:
         swapping_helps = bool(_gaps(study, low[::-1], high[::-1], box) <= 0)
-        yield Message(f"{data} lie wholly off {where}; {_remedy(swapping_helps)}", "mask")
+        if swapping_helps or gap > _BESIDE * min(box[1] - box[0]):
+            yield Message(f"{data} lie wholly off {where}; {_remedy(swapping_helps)}", "mask")
         return
     has_extent = sum(map(len, study.problem.variables)) >= _FEWEST and mask.size >= _MANY_CELLS
     if has_extent and (box[1] - box[0] < (mask.dx, mask.dy)).all():
@@ -213,7 +219,8 @@ def _points_far_from_the_data(study: Study) -> Iterator[Message]:
     if gaps.min() > 0 and study.problem.axes[:2] == (0, 1):
         swapped = _gaps(study, points[:, ::-1], points[:, ::-1], box)
         swapping_helps = bool((swapped <= 0).mean() >= 0.5)
-    all_far = gaps.min() > _ALL_FAR * reach or (swapping_helps and len(points) >= _FEWEST)
+    is_swapped = swapping_helps and (len(points) >= _FEWEST or gaps.min() > reach / 2)
+    all_far = is_swapped or gaps.min() > _ALL_FAR * reach
     is_far = gaps > (0 if all_far else _SOME_FAR * reach)
     if reach and is_far.any():
         targets = some_targets(study, int(is_far.sum()), int(is_far.argmax()))

@@ -10,6 +10,7 @@ import numpy as np
 from gstat_py.analysis.checks.rules import (
     TARGETS_AT_A_TIME,
     covariates_of,
+    has_odd_numbers,
     picks_coefficients,
     some_targets,
     spread_rows,
@@ -76,13 +77,14 @@ def _beyond(
     return count, first, value
 
 
-def _covariate(study: Study, number: int, observed: Array, covariate: Covariate) -> str | None:
+def _covariate(
+    study: Study, number: int, name: str, observed: Array, covariate: Covariate
+) -> str | None:
     locations = study.locations
     assert locations is not None
     low = observed.min()
     high = observed.max()
     lowest, highest = _bounds(covariate, locations)
-    name = quoted(covariate.name)
     at_data = f"from {low:g} to {high:g} at the sites of {study.names[number]}"
     if isinstance(covariate, CellCovariate) and lowest == highest and len(locations) > 1:
         is_plain = lowest == 1 and ((observed != low) & (observed != high)).any()
@@ -113,9 +115,12 @@ def _covariates(study: Study) -> Iterator[Message]:
     variables = study.problem.variables
     columns = [(k, *column) for k, v in enumerate(variables) for column in covariates_of(v)]
     for (number, function, observed), covariate in zip(columns, locations.covariates, strict=False):
-        if function.origin == "class" or len(observed) < _FEWEST:
+        if function.origin == "class" or len(observed) < _FEWEST or has_odd_numbers(study, number):
             continue
-        if text := _covariate(study, number, observed, covariate):
+        name = quoted(covariate.name)
+        if isinstance(covariate, ColumnCovariate):
+            name = f"the covariate {quoted(function.name)}"
+        if text := _covariate(study, number, name, observed, covariate):
             yield Message(text, "covariates", number)
             return
 

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from gstat_py.analysis.checks.rules import for_each_variable, planar, spacing_of
 from gstat_py.analysis.study import Study
-from gstat_py.data.variables import Neighbourhood
 from gstat_py.errors import quoted
 from gstat_py.messages import Message, option
 
 _FEW_FOR_HYPERCUBE = 15  # realisations; with no more, their ranks say little of their values
+_MOST_NODES = 2**16  # are enough to find their spacing
+_SHORT = 0.99  # of the spacing; a radius that equals it but for rounding reaches the next node
 _WEIGHT_ROUNDING = 1e-3  # how far weights that were written with few digits may be from 1
 
 
@@ -22,12 +26,38 @@ def _area_weights(study: Study) -> Iterator[Message]:
 def _idle_neighbourhood(study: Study) -> Iterator[Message]:
     if study.method.searches or not study.method.predicts:
         return
-    limited = any(v.neighbourhood != Neighbourhood() for v in study.problem.variables)
+    neighbourhoods = [variable.neighbourhood for variable in study.problem.variables]
+    limited = any(rules.radius is not None or rules.maximum is not None for rules in neighbourhoods)
     if limited or study.problem.edges:
         yield Message(
             f"{study.method.name} takes its neighbours from the triangles, so {option('maximum')}, "
             f"{option('radius')} and edges have no effect; leave them out"
         )
+
+
+def _radius_between_nodes(study: Study, number: int) -> Message | None:
+    """Such a simulation leaves no gaps by which it would be noticed."""
+    rules = study.problem.variables[number].neighbourhood
+    model = study.problem.models.get((number, number))
+    locations = study.locations
+    if study.method.task != "simulation" or not locations or rules.radius is None or rules.force:
+        return None
+    nodes = locations.coordinates(slice(_MOST_NODES))
+    if locations.geometry is not None:
+        nodes = nodes[0] + np.diag([locations.geometry.dx, locations.geometry.dy, 0])
+    spacing = spacing_of(planar(study, nodes))
+    longest = np.inf  # of a model that is still to be found, or has no sill
+    if model is not None and model.bounded:
+        longest = max(term.range for term in model.terms)
+    if not rules.radius < _SHORT * spacing < longest:
+        return None
+    units = " km" if study.problem.longlat else ""
+    text = (
+        f"{study.names[number]}: {option('radius', f'{rules.radius:g}')} does not reach from one "
+        f"target to the next ({spacing:.3g}{units}), so they are drawn without correlation; "
+        "widen it to about the range of the model"
+    )
+    return Message(text, "radius", number)
 
 
 def _empty_mask(study: Study) -> Iterator[Message]:
@@ -53,6 +83,7 @@ def _hypercube(study: Study) -> Iterator[Message]:
 RULES = (
     _area_weights,
     _idle_neighbourhood,
+    for_each_variable(_radius_between_nodes),
     _empty_mask,
     _hypercube,
 )

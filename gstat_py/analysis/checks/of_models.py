@@ -7,25 +7,32 @@ from dataclasses import replace
 
 import numpy as np
 
-from gstat_py.analysis.checks.rules import box_around, for_each_variable, spread_rows
+from gstat_py.analysis.checks.rules import (
+    box_around,
+    for_each_variable,
+    has_odd_numbers,
+    planar,
+    spacing_of,
+    spread_rows,
+)
 from gstat_py.analysis.study import Study
 from gstat_py.arrays import Array
-from gstat_py.data.transforms import AutomaticBoxCox, Indicator, Transform, unscaled
+from gstat_py.data.transforms import AutomaticBoxCox, Indicator, Standardised, Transform, unscaled
 from gstat_py.data.variables import Variable
 from gstat_py.messages import Message, option
 from gstat_py.models.coregionalisation import check_coregionalisation
 from gstat_py.models.model import Model, Term
-from gstat_py.models.shapes import EARTH_RADIUS, SHAPES
+from gstat_py.models.shapes import SHAPES
 from gstat_py.prediction.trend import Basis
 
 _FEWEST = 10  # observations; fewer say too little of a variance or a spacing
 _MOST_SITES = 2000  # are enough for a rough mean or variance
 _MOST_PAIRED = 64  # sites, whose pairs give the variance that a model expects
 _VARIANCE_FACTOR = 50  # standard errors are then seven times off, which chance does not explain
+_INDICATOR_VARIANCE = 2  # it is at most 1/4, but a sill of 1 is usual where only weights matter
 _MEAN_DEVIATIONS = 3  # a field may lie this far from its mean, throughout a small region
 _MEAN_FACTOR = 10  # a logarithm is less than this part of most contents
 _RANGE_FACTOR = 10  # ten ranges away, no model leaves any correlation
-_PROBES = 16  # sites whose nearest neighbours give the spacing
 _LONG_RANGE = 50  # diagonals
 _NEGLIGIBLE = 0.05  # as a part of the variance
 
@@ -33,24 +40,9 @@ _NEGLIGIBLE = 0.05  # as a part of the variance
 def _given_model(study: Study, number: int) -> Model | None:
     """The model that will be used as it is, if there are enough data to judge it by."""
     variable = study.problem.variables[number]
-    if not study.method.needs_model or len(variable) < _FEWEST or _has_odd_numbers(study, number):
+    if not study.method.needs_model or len(variable) < _FEWEST or has_odd_numbers(study, number):
         return None
     return study.problem.models.get((number, number))
-
-
-def _has_odd_numbers(study: Study, number: int) -> bool:
-    """Then those are the likelier cause, and have their own warning."""
-    causes = ("values", "category", "threshold", "covariates")
-    return any(message.about in causes and message.variable == number for message in study.messages)
-
-
-def _planar(study: Study, points: Array) -> Array:
-    """In the units of the ranges; roughly so with longlat."""
-    if not study.problem.longlat:
-        return points
-    longitudes, latitudes = np.radians(points[:, :2]).T
-    east = (longitudes - longitudes[0] + np.pi) % (2 * np.pi) - np.pi
-    return EARTH_RADIUS * np.column_stack([east * np.cos(latitudes).mean(), latitudes, 0 * east])
 
 
 def _functions(study: Study, number: int, rows: Array) -> Array:
@@ -63,7 +55,8 @@ def _functions(study: Study, number: int, rows: Array) -> Array:
 def _scale_of(variable: Variable) -> str:
     if variable.transform == Transform():
         return f"the untransformed {variable.name}"
-    return variable.transform.label(variable.name)
+    label = variable.transform.label(variable.name)
+    return f"the standardised {label}" if isinstance(variable.transform, Standardised) else label
 
 
 def _sill(study: Study, number: int) -> Message | None:
@@ -71,7 +64,7 @@ def _sill(study: Study, number: int) -> Message | None:
     model = _given_model(study, number)
     if model is None or variable.variance_function != "identity":
         return None
-    points = _planar(study, variable.coordinates[spread_rows(len(variable), _MOST_PAIRED)])
+    points = planar(study, variable.coordinates[spread_rows(len(variable), _MOST_PAIRED)])
     first, second = np.triu_indices(len(points), 1)
     expected = float(model.at_lags(points[first] - points[second]).mean())
     if variable.error_variances is not None:
@@ -79,6 +72,9 @@ def _sill(study: Study, number: int) -> Message | None:
     observed = float(variable.values.var(ddof=1))
     if not (expected > 0 and observed > 0):
         return None
+    highest = _VARIANCE_FACTOR * observed
+    if isinstance(variable.transform, Indicator):
+        highest = _INDICATOR_VARIANCE
     if observed > _VARIANCE_FACTOR * expected:  # a trend may account for it
         rows = spread_rows(len(variable), _MOST_SITES)
         functions = _functions(study, number, rows)
@@ -86,7 +82,7 @@ def _sill(study: Study, number: int) -> Message | None:
         observed = float(np.var(values - functions @ np.linalg.lstsq(functions, values, None)[0]))
         if observed <= _VARIANCE_FACTOR * expected:
             return None
-    elif expected <= _VARIANCE_FACTOR * observed:
+    elif expected <= highest:
         return None
     text = (
         f"{variable.name}: the model implies a variance of {expected:.3g} among the sites, and "
@@ -94,15 +90,6 @@ def _sill(study: Study, number: int) -> Message | None:
         f"{_scale_of(variable)}: check the transform and the units, or let auto find a model"
     )
     return Message(text, "model", number)
-
-
-def _spacing(points: Array) -> float:
-    """A distance within which a quarter of the sites have another one."""
-    nearest = []
-    for probe in points[spread_rows(len(points), _PROBES)]:
-        squares = sum((axis - at) ** 2 for axis, at in zip(points.T, probe, strict=True))
-        nearest.append(np.min(squares, where=squares > 0, initial=np.inf))
-    return float(np.sqrt(np.sort(nearest)[len(nearest) // 4]))
 
 
 def _range(study: Study, number: int) -> Message | None:
@@ -113,7 +100,7 @@ def _range(study: Study, number: int) -> Message | None:
     terms = [term for term in model.terms if term.range and term.sill]
     if not terms or any(term.shape in ("Per", "Leg") for term in terms):
         return None
-    points = _planar(study, variable.coordinates)
+    points = planar(study, variable.coordinates)
     low, high = box_around(points)
     diagonal = float(np.linalg.norm(high - low))
     longest = max(term.range * max(1, term.kappa) ** 0.5 for term in terms)
@@ -121,13 +108,15 @@ def _range(study: Study, number: int) -> Message | None:
     dimensions = 2 if np.count_nonzero(high > low) > 1 else 1
     even_spacing = diagonal / len(points) ** (1 / dimensions)
     reach = _RANGE_FACTOR * longest
-    if reach < even_spacing and reach < (spacing := _spacing(points)):
+    if reach < even_spacing and reach < (spacing := spacing_of(points)):
         cause = f"is far below the distance between neighbouring sites (about {spacing:.3g})"
     elif 0 < _LONG_RANGE * diagonal < shortest and _is_flat(terms, diagonal, variable):
         cause = f"is far beyond the extent of the sites ({diagonal:.3g})"
     else:
         return None
     units = "km" if study.problem.longlat else "the units of the coordinates"
+    if not study.problem.longlat and shortest > diagonal and (abs(points) <= (360, 90, 0)).all():
+        units += f" or, if those are degrees, add {option('longlat', True)}"
     text = (
         f"{variable.name}: the range of {max(term.range for term in terms):g} {cause}, so the "
         f"model acts as a nugget alone; give it in {units}"
@@ -143,13 +132,30 @@ def _is_flat(terms: list[Term], diagonal: float, variable: Variable) -> bool:
     return bool(rise < _NEGLIGIBLE * variable.values.var())
 
 
+def _negative_sills(study: Study, number: int) -> Message | None:
+    """One negative term among several may be valid, but not a negative nugget."""
+    model = study.problem.models.get((number, number))
+    if model is None or not study.method.needs_model:
+        return None
+    nugget = sum(term.sill for term in model.terms if term.shape in ("Nug", "Err"))
+    sills = [term.sill for term in model.terms]
+    if nugget >= 0 and not min(sills) < 0 >= max(sills):
+        return None
+    text = (
+        f"{study.names[number]}: the {'nugget' if nugget < 0 else 'sill'} of the model is "
+        "negative, so it is not valid, and kriging may give negative variances; leave out that "
+        "term and fit again, or let auto find a model"
+    )
+    return Message(text, "model", number)
+
+
 def _model(study: Study, number: int) -> Message | None:
-    return _range(study, number) or _sill(study, number)
+    return _negative_sills(study, number) or _range(study, number) or _sill(study, number)
 
 
 def _known_mean(study: Study, number: int) -> Message | None:
     variable = study.problem.variables[number]
-    if variable.coefficients is None or not len(variable) or _has_odd_numbers(study, number):
+    if variable.coefficients is None or not len(variable) or has_odd_numbers(study, number):
         return None
     transform = unscaled(variable.transform)
     if not (study.method.trend == "given" or study.method.task == "variography"):
@@ -162,17 +168,21 @@ def _known_mean(study: Study, number: int) -> Message | None:
     high = variable.values.max()
     model = study.problem.models.get((number, number))
     deviation = max(model.sill, 0) ** 0.5 if model else 0.0
+    gap = max(low - mean, mean - high)
     if isinstance(variable.transform, Indicator):
         is_far = not 0 <= mean <= 1
-    elif len(variable) >= _FEWEST and 0 < _MEAN_FACTOR * mean < low:
+    elif len(variable) < _FEWEST:
+        is_far = gap > max(high - low, _MEAN_DEVIATIONS * deviation) > 0
+    elif 0 < mean < low and _MEAN_FACTOR * mean < np.median(variable.values):
         is_far = True
     else:
-        is_far = max(low - mean, mean - high) > max(high - low, _MEAN_DEVIATIONS * deviation) > 0
+        is_far = gap > _MEAN_DEVIATIONS * max(deviation, variable.values.std()) > 0
     if not is_far:
         return None
+    given = option("mean" if len(variable.coefficients) == 1 else "coefficients")
     text = (
         f"{variable.name}: the known mean of {mean:g} is far from the data, which run from "
-        f"{low:g} to {high:g}; {option('mean')} must be the mean of {_scale_of(variable)}: "
+        f"{low:g} to {high:g}; {given} must give the mean of {_scale_of(variable)}: "
         "correct it, or leave it out"
     )
     return Message(text, "mean", number)

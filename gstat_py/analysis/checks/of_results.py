@@ -107,4 +107,19 @@ def _odd_predictions(study: Study, results: Results) -> Iterator[Message]:
         yield from as_one(messages, names)
 
 
-RULES = (counted_by_cause, _odd_predictions)
+def _negative_variances(study: Study, results: Results) -> Iterator[Message]:
+    if not any(message.about == "negative" for message in results.messages):
+        return
+    messages = []
+    for name, variances in results.variances.items():
+        is_negative = at_targets(study, variances < 0)
+        text = (
+            f"{name} has a negative kriging variance at "
+            f"{some_targets(study, int(is_negative.sum()), int(is_negative.argmax()))}: the model "
+            "is not valid for these data; use positive sills, and models such as Sph or Exp"
+        )
+        messages.append(Message(text, "variances") if is_negative.any() else None)
+    yield from as_one(messages, list(results.variances))
+
+
+RULES = (counted_by_cause, _negative_variances, _odd_predictions)

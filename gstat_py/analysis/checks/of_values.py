@@ -7,7 +7,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from gstat_py.analysis.checks import codes
-from gstat_py.analysis.checks.rules import counted, covariates_of, for_each_variable
+from gstat_py.analysis.checks.rules import (
+    counted,
+    covariates_of,
+    for_each_variable,
+    has_odd_numbers,
+)
 from gstat_py.analysis.study import Study
 from gstat_py.arrays import Array
 from gstat_py.data.records import AXIS_NAMES
@@ -17,6 +22,7 @@ from gstat_py.errors import quoted
 from gstat_py.messages import Message, option
 
 _FEWEST_TO_COMPARE = 3  # shorter columns may be equal by chance
+_ROUNDING = 1e-14  # of the values; a spread this small leaves two digits at most
 
 
 def _as_read(variable: Variable) -> Variable:
@@ -40,6 +46,8 @@ def _holders(variable: Variable, what: str, column: Array, numbers: list[float])
     holds = np.isin(column, numbers)
     others = column[~holds]
     listed = " or ".join(f"{number:.10g}" for number in numbers)
+    if not len(others):
+        return f"{variable.name}: {what} is {listed} in all of its {counted(len(column), 'record')}"
     return (
         f"{variable.name}: {what} is {listed} in {counted(int(holds.sum()), 'record')}, the first "
         f"at {variable.place_of(int(holds.argmax()))}, and from {others.min():.10g} to "
@@ -55,10 +63,15 @@ def _missing_option(code: float) -> str:
 
 
 def _codes_in(variable: Variable) -> Iterator[tuple[str, Array, list[float]]]:
-    for what, column in _columns(variable):
-        yield what, column, codes.usual_codes(column) or codes.negative_code(column)
+    for k, (what, column) in enumerate(_columns(variable)):
+        may_be_signs = k > 0  # a covariate of -1, 0 and 1 is a contrast
+        yield what, column, codes.usual_codes(column) or codes.negative_codes(column, may_be_signs)
     for name, column in zip(AXIS_NAMES, variable.coordinates.T, strict=True):
-        yield name, column, codes.usual_codes(column, may_be_negative=True)
+        if column.min() < column.max():
+            yield name, column, codes.usual_codes(column, may_be_negative=True)
+    if variable.error_variances is not None and np.ptp(variable.error_variances):
+        column = variable.error_variances
+        yield "the error variance", column, codes.usual_codes(column)
 
 
 def _odd_numbers(study: Study, number: int) -> Message | None:
@@ -76,7 +89,7 @@ def _odd_numbers(study: Study, number: int) -> Message | None:
     transform = unscaled(study.problem.variables[number].transform)
     by_rank = isinstance(transform, Indicator | NormalScores)  # then no size of a value matters
     for what, column in list(_columns(variable))[1 if by_rank else 0 :]:
-        if numbers := codes.extreme_values(column):
+        if numbers := codes.extreme_values(column) or codes.repeated_top(column):
             text = (
                 f"{_holders(variable, what, column, numbers)}; so extreme a number outweighs all "
                 f"others: correct it or, if it stands for a missing value, add "
@@ -130,6 +143,38 @@ def _beyond_bounds(study: Study, number: int) -> Message | None:
     return None
 
 
+def _flattened_by_a_power(study: Study, number: int) -> Message | None:
+    variable = study.problem.variables[number]
+    if not isinstance(unscaled(variable.transform), BoxCox) or not len(variable):
+        return None
+    raw = variable.raw_values
+    if raw.min() == raw.max() or np.ptp(variable.values) > _ROUNDING * abs(variable.values[0]):
+        return None
+    text = (
+        f"{variable.name}: the values run from {raw.min():g} to {raw.max():g}, and "
+        f"{variable.transform.label(variable.name)} is constant but for rounding at all "
+        f"{counted(len(variable), 'site')}; take a milder transform, or other units"
+    )
+    return Message(text, "values", number)
+
+
+def _not_indicators(study: Study, number: int) -> Message | None:
+    variable = study.problem.variables[number]
+    corrects_order = study.options.order and study.method.interpolates
+    if not (study.method.indicators or corrects_order) or has_odd_numbers(study, number):
+        return None
+    if not (is_no_chance := (variable.values < 0) | (variable.values > 1)).any():
+        return None
+    user = "indicator simulation" if study.method.indicators else option("order", "")
+    text = (
+        f"{variable.name}: {user} takes the values as chances, and they lie outside 0 to 1 in "
+        f"{counted(int(is_no_chance.sum()), 'record')}, the first at "
+        f"{variable.place_of(int(is_no_chance.argmax()))}; make them indicators with "
+        f"{option('threshold', '')} or {option('category', '')}"
+    )
+    return Message(text, "values", number)
+
+
 def _value_as_covariate(study: Study, number: int) -> Message | None:
     variable = _as_read(study.problem.variables[number])
     if len(variable) < _FEWEST_TO_COMPARE:
@@ -148,5 +193,7 @@ RULES = (
     for_each_variable(_odd_numbers),
     for_each_variable(_constant_indicator),
     for_each_variable(_beyond_bounds),
+    for_each_variable(_flattened_by_a_power),
+    for_each_variable(_not_indicators),
     for_each_variable(_value_as_covariate),
 )

@@ -12,9 +12,11 @@ from gstat_py.analysis.study import Study
 from gstat_py.arrays import Array
 from gstat_py.data.variables import BaseFunction, Variable, location_text
 from gstat_py.messages import Message
+from gstat_py.models.shapes import EARTH_RADIUS
 
 Rule: TypeAlias = Callable[[Study], Iterator[Message]]
 TARGETS_AT_A_TIME = 2**16  # so that no rule holds the coordinates of all cells
+_PROBES = 16  # points whose nearest neighbours give the spacing
 
 
 def for_each_variable(check: Callable[[Study, int], Message | None]) -> Rule:
@@ -61,6 +63,30 @@ def box_around(points: Array) -> tuple[Array, Array]:
     low = np.array([axis.min() for axis in points.T])
     high = np.array([axis.max() for axis in points.T])
     return low, high
+
+
+def planar(study: Study, points: Array) -> Array:
+    """In the units of ranges and radii; roughly so with longlat."""
+    if not study.problem.longlat:
+        return points
+    longitudes, latitudes = np.radians(points[:, :2]).T
+    east = (longitudes - longitudes[0] + np.pi) % (2 * np.pi) - np.pi
+    return EARTH_RADIUS * np.column_stack([east * np.cos(latitudes).mean(), latitudes, 0 * east])
+
+
+def spacing_of(points: Array) -> float:
+    """A distance within which a quarter of the points have another one."""
+    nearest = []
+    for probe in points[spread_rows(len(points), _PROBES)]:
+        squares = sum((axis - at) ** 2 for axis, at in zip(points.T, probe, strict=True))
+        nearest.append(np.min(squares, where=squares > 0, initial=np.inf))
+    return float(np.sqrt(np.sort(nearest)[len(nearest) // 4]))
+
+
+def has_odd_numbers(study: Study, number: int) -> bool:
+    """Whether a variable's data have a warning, which is the likelier cause of further faults."""
+    causes = ("values", "category", "threshold", "covariates")
+    return any(message.about in causes and message.variable == number for message in study.messages)
 
 
 def picks_coefficients(study: Study) -> bool:

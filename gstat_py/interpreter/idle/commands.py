@@ -15,6 +15,7 @@ from gstat_py.interpreter.idle.rules import (
     is_screen,
     is_simulation,
     is_variography,
+    maps_variograms,
     takes_samples,
 )
 from gstat_py.language.job import Job
@@ -201,6 +202,18 @@ def _bounds(context: Context) -> Iterator[Finding]:
     if context.job.bounds and not takes_samples(context):
         text = "`bounds` has no effect in a job without sample variograms; leave it out"
         yield text, context.job.places.get("bounds")
+    elif context.job.bounds and maps_variograms(context) and not context.study.automatic:
+        text = "`bounds` has no effect on a variogram map; for a table, leave out the mask"
+        yield text, context.job.places.get("bounds")
+
+
+def _overruled(context: Context) -> Iterator[Finding]:
+    for name, place in context.job.overruled[:1]:
+        text = (
+            f"the command that names {quoted(name)} has no effect: a later one for the same "
+            "variable takes its place; check the names in brackets, or leave one out"
+        )
+        yield text, place
 
 
 def _marginals(context: Context) -> Iterator[Finding]:
@@ -215,6 +228,7 @@ def _marginals(context: Context) -> Iterator[Finding]:
 RULES = (
     _variogram_files,
     _files_of_dummies,
+    _overruled,
     _repeated_columns,
     _models,
     _maps,

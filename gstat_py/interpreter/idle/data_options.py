@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from gstat_py.errors import Place
-from gstat_py.formats.points.point_table import GEOEAS, PLAIN
 from gstat_py.interpreter.context import Context
 from gstat_py.interpreter.idle.rules import (
     Finding,
@@ -49,16 +48,16 @@ def _transforms_back(context: Context) -> bool:
     return bool(job.summaries or job.settings.zones or job.settings.validate or is_screen(context))
 
 
-def _has_no_layers(context: Context, data: DataCommand) -> bool:
+def _is_map(context: Context, data: DataCommand) -> bool:
     inputs = context.inputs
     tables = [t for t in (*inputs.records, inputs.locations, inputs.area) if t is not None]
-    return any(t.file == data.file and (t.is_grid or t.kind in (PLAIN, GEOEAS)) for t in tables)
+    return any(t.file == data.file and t.is_grid for t in tables)
 
 
 # An option is named by the first rule that applies to it.
 _OF_ANY_TABLE = (
     Idle("nmax", lambda context, data: True, "here; the number of neighbours is max="),
-    Idle("layer", _has_no_layers, "on a text table or a map; leave it out"),
+    Idle("layer", _is_map, "on a map; leave it out"),  # the reader of texts says so itself
     Idle("togrid region", lambda context, data: True, "in gstat-py; leave it out"),
     Idle("every offset", lambda context, data: data.probability < 1, "beside prob; leave one out"),
     Idle("offset", lambda context, data: data.every == 1, "by itself; add every="),
@@ -135,6 +134,11 @@ OF_LOCATIONS = (
         "basis_limit fold",
         lambda context, data: True,
         "on locations; put it in the data command of the variable",
+    ),
+    Idle(
+        "factors",
+        lambda context, data: not any(other.factors for other in context.job.data.values()),
+        "on locations alone; put it in the data command of the variable too",
     ),
     Idle(
         _TRANSFORMS,

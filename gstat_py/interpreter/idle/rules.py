@@ -51,5 +51,12 @@ def is_simulation(context: Context) -> bool:
 
 def takes_samples(context: Context) -> bool:
     """Whether the job computes a sample variogram."""
-    study = context.study
-    return is_variography(context) or study.method.name == "lsem" or bool(study.automatic)
+    if is_variography(context) or context.study.method.name == "lsem":
+        return True
+    commands = context.job.variograms.values()  # reml computes one only to write it
+    return any(c.automatic == "auto" or (c.automatic and c.files) for c in commands)
+
+
+def maps_variograms(context: Context) -> bool:
+    """Whether the job computes variogram maps, whose mask gives the lags."""
+    return is_variography(context) and bool(context.job.masks) and not is_screen(context)

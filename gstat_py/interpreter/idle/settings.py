@@ -15,6 +15,7 @@ from gstat_py.interpreter.idle.rules import (
     is_screen,
     is_simulation,
     is_variography,
+    maps_variograms,
     takes_samples,
     without_effect,
 )
@@ -25,8 +26,6 @@ _OPTIONS = {row.field: row for row in options_of(Settings)}
 
 
 def _writes_maps_only(context: Context) -> bool:
-    if is_variography(context):
-        return bool(context.job.masks) and not is_screen(context)
     settings = context.job.settings
     return context.target_kind == "mask" and not (settings.zones or settings.results)
 
@@ -91,6 +90,17 @@ RULES = (
         "output number_format",
         _writes_maps_only,
         "on a mask, where results are maps; for a table, give the locations with data()",
+    ),
+    Idle(
+        "output number_format cutoff fraction width intervals azimuth dip horizontal_tolerance "
+        "vertical_tolerance zero_distance",
+        lambda context: maps_variograms(context) and not context.study.automatic,
+        "on a variogram map, whose lags are the cells of the mask; for a table, leave out the mask",
+    ),
+    Idle(
+        "zones",
+        lambda context: context.study.zones is None and not is_screen(context),
+        "but in a simulation on a mask; leave it out",
     ),
     Idle("results", is_variography, "on sample variograms; name their file with `set output`"),
     Idle("output", _names_all_samples, "here: each variogram names its own file; leave it out"),
