@@ -2,29 +2,20 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 from gstat_py.arrays import Array
-from gstat_py.errors import GstatError, NotAllowedError, NotRealError, quoted
+from gstat_py.errors import NotAllowedError, NotRealError, quoted
 from gstat_py.formats.features import read_layer
 from gstat_py.formats.files import Files
 from gstat_py.formats.points.catalogue import open_points
 from gstat_py.formats.points.features import table_of
-from gstat_py.formats.points.point_table import PointSource, Request
-from gstat_py.formats.points.records import Column, Selection, records_of
+from gstat_py.formats.points.point_table import PointSource
+from gstat_py.formats.points.records import Selection, records_of
+from gstat_py.formats.points.usual_columns import axis_columns, headings_of
 from gstat_py.messages import Message, option
-
-# The names that x and y may have in a header, perhaps with a unit. The first pair there is used.
-_UNIT = r"([ _]*[(\[].*| *_?(m|km|ft|dd|deg|coord))?"
-_AXIS_NAMES = (
-    ("x", "y"),
-    ("east(ing)?", "north(ing)?"),
-    ("(decimal)?(lon|long|lng|longitude)", "(decimal)?(lat|latitude)"),
-)
 
 
 def read_shapes(
@@ -44,7 +35,8 @@ def read_shapes(
         source = PointSource(partial(table_of, layer), has_geometry=True)
     is_chosen = bool(selection.x and selection.y)
     if selection.x or selection.y or not source.has_geometry:
-        x, y = (selection.x, selection.y) if is_chosen else _usual_columns(source, selection)
+        named = None if is_chosen else axis_columns(headings_of(source, selection))
+        x, y = named or (1, 2)
         selection = replace(selection, x=selection.x or x, y=selection.y or y)
     try:
         records = records_of(source, selection)
@@ -58,19 +50,3 @@ def read_shapes(
     if not len(records.coordinates):
         raise NotAllowedError(f"{quoted(selection.file)}: it has no record with both coordinates")
     return records.coordinates[:, :2], records.crs
-
-
-def _usual_columns(source: PointSource, selection: Selection) -> tuple[Column, Column]:
-    """Those that the header calls coordinates, or else the first two."""
-    names: tuple[str, ...] = ()
-    with suppress(GstatError):  # the reading of the columns will say what is wrong
-        request = Request((), (1, 2), missing=selection.missing_text, layer=selection.layer)
-        names = source.read(request).names
-    for patterns in _AXIS_NAMES:
-        xs, ys = (
-            [k for k, name in enumerate(names, 1) if re.fullmatch(pattern + _UNIT, name, re.I)]
-            for pattern in patterns
-        )
-        if xs and ys:
-            return xs[0], ys[0]
-    return 1, 2

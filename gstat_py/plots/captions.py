@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from gstat_py.analysis.study import Study
 from gstat_py.data.records import AXIS_NAMES, Records
 from gstat_py.data.transforms import Indicator, NormalScores, Standardised, Transform, unscaled
 from gstat_py.data.variables import Variable
@@ -32,7 +33,8 @@ class AxisCaptions:
     degrees: bool = False
 
 
-def _name_and_unit(records: Records | None, key: str, otherwise: str) -> tuple[str, str]:
+def name_and_unit(records: Records | None, key: str, otherwise: str) -> tuple[str, str]:
+    """The heading of a column without its unit, and that unit."""
     if records is None:
         return otherwise, ""
     heading = records.headings.get(key) or otherwise
@@ -44,7 +46,7 @@ def _name_and_unit(records: Records | None, key: str, otherwise: str) -> tuple[s
 
 def value_caption(variable: Variable, in_data_units: bool) -> ValueCaption:
     """That of one variable. Transformed values say so."""
-    heading, unit = _name_and_unit(variable.records, "value", variable.name)
+    heading, unit = name_and_unit(variable.records, "value", variable.name)
     transform = unscaled(variable.transform)
     standardised = isinstance(variable.transform, Standardised) and not in_data_units
     if isinstance(transform, Indicator):
@@ -79,8 +81,12 @@ def strata_caption(variables: Sequence[Variable], in_data_units: bool) -> ValueC
     return ValueCaption("all strata", "; ".join(legends), unit, is_chance)
 
 
-def axis_captions(records: Records | None, crs: str | None, longlat: bool) -> AxisCaptions:
-    """From the header of these records, and else from the coordinate system."""
+def study_captions(study: Study) -> AxisCaptions:
+    """From the header of the first observations, and else from the coordinate system."""
+    records = next((v.records for v in study.problem.variables if len(v)), None)
+    crs = None if study.locations is None else study.locations.crs
+    crs = crs or (None if records is None else records.crs)
+    longlat = study.problem.longlat
     system_unit = _unit_of(crs) if crs else ""
     degrees = longlat or system_unit == "°"
     usual = ("longitude", "latitude") if degrees else AXIS_NAMES
@@ -91,10 +97,10 @@ def axis_captions(records: Records | None, crs: str | None, longlat: bool) -> Ax
     labels = []
     units = []
     for key, otherwise in zip("xy", usual, strict=False):
-        name, unit = _name_and_unit(header, key, otherwise)
+        name, unit = name_and_unit(header, key, otherwise)
         units.append(unit or ("°" if degrees else system_unit))
         labels.append(with_unit(name, units[-1]))
-    labels.append(with_unit(*_name_and_unit(records, "z", "z")))
+    labels.append(with_unit(*name_and_unit(records, "z", "z")))
     return AxisCaptions(tuple(labels), "km" if longlat else units[0], degrees)
 
 

@@ -23,6 +23,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
+from gstat_py.arrays import Array
 from gstat_py.plots.fonts import Fonts, wrapped
 from gstat_py.plots.panels import Panel
 from gstat_py.plots.ticks import number_text, set_ticks
@@ -86,8 +87,8 @@ def rendered(figure: Figure, kind: str, dots: int = _DOTS) -> bytes:
     return content.getvalue()
 
 
-def figure_of(panels: Sequence[Panel], warn: Callable[[str], None], columns: int = 0) -> Figure:
-    """A new figure, unknown to pyplot. Without `columns`, it gets as many as suit a screen."""
+def figure_of(panels: Sequence[Panel], warn: Callable[[str], None]) -> Figure:
+    """A new figure, unknown to pyplot."""
     if len(panels) > _MOST_PANELS:
         warn(f"the picture shows the first {_MOST_PANELS} of {len(panels)} panels")
         panels = panels[:_MOST_PANELS]
@@ -102,22 +103,23 @@ def figure_of(panels: Sequence[Panel], warn: Callable[[str], None], columns: int
             axes = figure.add_axes((0, 0, shrink * width, shrink * height))
             _Drawing(axes, panel, fonts).complete(has_room=True)
             all_axes.append(axes)
-        _arrange(figure, all_axes, columns)
+        _arrange(figure, all_axes, [panel.starts_row for panel in panels])
     fonts.report(warn)
     return figure
 
 
 def draw_onto(
     all_axes: Sequence[Any], panels: Sequence[Panel], warn: Callable[[str], None]
-) -> None:
-    """Draw on the user's axes, in the user's style."""
+) -> Figure:
+    """Draw on the user's axes, in the user's style. The result is their figure."""
     fonts = Fonts()
     for axes, panel in zip(all_axes, panels, strict=False):
         _Drawing(axes, panel, fonts).complete(has_room=False)
     fonts.report(warn)
+    return all_axes[0].figure.figure  # the whole one, if the axes are on a subfigure
 
 
-def _arrange(figure: Figure, all_axes: list[Any], columns: int) -> None:
+def _arrange(figure: Figure, all_axes: list[Any], starts_row: list[bool]) -> None:
     """Put the panels in rows and columns, with their frames in line, and fit the figure."""
     sizes = np.array([axes.bbox.size for axes in all_axes]) / figure.dpi
     # From the upper left corner of each frame: to the left, right, top and bottom of its texts
@@ -127,28 +129,34 @@ def _arrange(figure: Figure, all_axes: list[Any], columns: int) -> None:
         x = axes.bbox.x0
         y = axes.bbox.y1
         reach[:] = np.array([x - box.x0, box.x1 - x, box.y1 - y, y - box.y0]) / figure.dpi + _MARGIN
-    columns = min(columns, len(all_axes)) or _best_columns(reaches)
-    left, right, top, bottom = _grid(reaches, columns)
+    if any(starts_row):
+        rows = np.cumsum(starts_row)
+        columns = np.arange(len(rows)) - np.searchsorted(rows, rows)
+    else:
+        rows, columns = np.divmod(np.arange(len(reaches)), _best_columns(reaches))
+    left, right, top, bottom = _grid(reaches, rows, columns)
     width = (left + right).sum()
     height = (top + bottom).sum()
     figure.set_size_inches(width, height)
     lefts = np.cumsum(left + right) - right
     tops = height - (np.cumsum(top + bottom) - bottom)
-    for number, (axes, (across, up)) in enumerate(zip(all_axes, sizes, strict=True)):
-        row, column = divmod(number, columns)
+    for axes, (across, up), row, column in zip(all_axes, sizes, rows, columns, strict=True):
         corner = (lefts[column] / width, (tops[row] - up) / height)
         axes.set_position((*corner, across / width, up / height))
 
 
-def _grid(reaches: Any, columns: int) -> tuple[Any, ...]:
+def _grid(reaches: Array, rows: Array, columns: Array) -> tuple[Array, ...]:
     """The reach of each column to the left and right, and of each row up and down."""
-    cells = np.pad(reaches, ((0, -len(reaches) % columns), (0, 0))).reshape(-1, columns, 4)
+    cells = np.zeros((rows.max() + 1, columns.max() + 1, 4))
+    cells[rows, columns] = reaches
     return *cells.max(axis=0).T[:2], *cells.max(axis=1).T[2:]
 
 
-def _best_columns(reaches: Any) -> int:
+def _best_columns(reaches: Array) -> int:
+    """The number that suits a screen, and leaves few places empty."""
+
     def fault(columns: int) -> float:
-        left, right, top, bottom = _grid(reaches, columns)
+        left, right, top, bottom = _grid(reaches, *np.divmod(np.arange(len(reaches)), columns))
         shape = (left + right).sum() / (top + bottom).sum()
         empty = -len(reaches) % columns / len(reaches)
         return abs(math.log(shape / _SHAPE)) + 3 * empty

@@ -15,7 +15,7 @@ from gstat_py.data.longitudes import central_meridian, wrapped
 from gstat_py.data.records import Axes
 from gstat_py.plots.captions import AxisCaptions
 from gstat_py.plots.colours import CHANCES, Scale
-from gstat_py.plots.panels import BLUE, GREY, RED, Panel, joined, thinned
+from gstat_py.plots.panels import BLUE, GREY, RED, Panel, counted, dots, joined, thinned
 
 _MOST_PIXELS = 1500
 _MOST_SITES = 2000  # more marks would hide the map, so then the sites are left out
@@ -113,6 +113,7 @@ class Field:
     note: str = ""
     sites: Array = field(default_factory=lambda: np.zeros((0, 3)))
     observed: Array | None = None  # at the sites, if they are on the scale of the values
+    is_continuous: bool = True  # a profile joins its values by a line
 
 
 @dataclass(frozen=True)
@@ -208,17 +209,17 @@ def _map(space: Space, field: Field) -> Panel:
             axes.scatter(*sites.T, size, "white", edgecolors="0.1", linewidths=math.sqrt(size) / 6)
         frame.apply(axes)
 
-    counted = _counted(len(sites), "○")
+    key = _key(len(sites), "○")
     view = "seen from above" if space.hides_depth else ""
     return replace(
-        _framed(draw, space, frame, field.title, joined(field.note, view, counted)),
+        _framed(draw, space, frame, field.title, joined(field.note, view, key)),
         scale=field.scale,
         legend=field.legend,
     )
 
 
-def _counted(count: int, mark: str) -> str:
-    return f"{count} observation{'s' * (count > 1)} ({mark})" if count else ""
+def _key(count: int, mark: str) -> str:
+    return f"{counted(count, 'observation')} ({mark})" if count else ""
 
 
 def _framed(draw: Any, space: Space, frame: _Frame, title: str, note: str) -> Panel:
@@ -247,8 +248,12 @@ def _profile(space: Space, field: Field) -> Panel:
     some = thinned(len(sites))
 
     def draw(axes: Any) -> None:
-        marker = "." if len(order) < 60 else ""
-        axes.plot(x[order], field.values.ravel()[order], marker=marker, color=BLUE, linewidth=1.2)
+        values = field.values.ravel()[order]
+        if field.is_continuous:
+            marker = "." if len(order) < 60 else ""
+            axes.plot(x[order], values, marker=marker, color=BLUE, linewidth=1.2)
+        else:
+            dots(axes, x[order], values)
         if len(sites) and field.observed is not None:
             size = np.clip(2000 / len(sites), 1, 14)
             axes.scatter(sites[some], field.observed[some], size, "0.1", linewidths=0, zorder=3)
@@ -258,14 +263,12 @@ def _profile(space: Space, field: Field) -> Panel:
         if field.scale == CHANCES:
             low, high = axes.get_ylim()
             axes.set_ylim(min(low, -0.04), max(high, 1.04))
-        elif field.scale.logarithmic and field.scale.high > 100 * field.scale.low:
-            axes.set_yscale("log")
 
-    counted = _counted(len(sites), "ticks" if field.observed is None else "●")
+    key = _key(len(sites), "ticks" if field.observed is None else "●")
     return Panel(
         draw,
         title=field.title,
-        note=joined(field.note, counted),
+        note=joined(field.note, key),
         xlabel=xlabel,
         ylabel=field.legend,
         size=_PROFILE_SIZE,

@@ -45,6 +45,7 @@ class Panel:
     legend: str = ""  # what its colours stand for
     labels: tuple[Label, ...] = ()
     rows: tuple[str, ...] = ()  # names in place of the numbers 0, 1, ... on the vertical axis
+    starts_row: bool = False  # if no panel does, the layout chooses the rows
 
 
 def thinned(count: int, most: int = MOST_MARKS) -> slice:
@@ -60,6 +61,11 @@ def short_number(value: float) -> str:
 def with_unit(name: str, unit: str) -> str:
     """Such as `distance (m)`."""
     return f"{name} ({unit})" if unit else name
+
+
+def counted(count: int, thing: str) -> str:
+    """Such as `1 pair` or `57 pairs`."""
+    return f"{count} {thing}{'s' * (count != 1)}"
 
 
 def joined(*parts: str) -> str:
@@ -124,7 +130,7 @@ def variogram_panel(
     return Panel(
         draw,
         title=title,
-        note=joined(note, "the band spans all level directions" if banded else ""),
+        note=joined(note, "the band spans all horizontal directions" if banded else ""),
         xlabel=with_unit("distance", distance_unit),
         ylabel=sample.quantity,
         labels=tuple(map(Label, sample.distances, sample.values, style.labels(sample))),

@@ -17,8 +17,8 @@ from gstat_py.plots import zones
 from gstat_py.plots.captions import (
     AxisCaptions,
     ValueCaption,
-    axis_captions,
     strata_caption,
+    study_captions,
     value_caption,
 )
 from gstat_py.plots.colours import CHANCES, Scale, scale_for
@@ -32,9 +32,9 @@ _LEVELS = ("prediction", "simulation", "mean", "quantile", "realisation")  # of 
 _SPREAD_PALETTE = "magma"
 
 
-def panels_of(results: Results) -> list[Panel]:
-    """All that the results hold: first what is in the units of the data, and variograms last."""
-    table = held_quantities(results)
+def panels_of(results: Results, table: Mapping[Quantity, Array] | None = None) -> list[Panel]:
+    """A map of each quantity in the table, or that the results hold; then zones and variograms."""
+    table = held_quantities(results) if table is None else dict(table)
     panels = ResultPanels(results)
     if results.validation is not None:
         first = next(iter(results.variables))
@@ -45,7 +45,10 @@ def panels_of(results: Results) -> list[Panel]:
 
 
 def held_quantities(results: Results) -> dict[Quantity, Array]:
-    """Those that are worth a panel: the first few realisations, and no covariances."""
+    """Those that are worth a panel: the first few realisations, and no covariances.
+
+    What is in the units of the data comes first.
+    """
     table = results.table()
     table |= {Quantity("variance", (name,)): values for name, values in results.variances.items()}
     shown = {}
@@ -67,12 +70,9 @@ class ResultPanels:
 
     @cached_property
     def captions(self) -> AxisCaptions:
-        """Those of the first variable that has observations, in the system of the locations."""
+        """Those of the coordinates."""
         study = self.results.study
-        records = next((v.records for v in self.results.variables.values() if len(v)), None)
-        crs = None if self.locations is None else self.locations.crs
-        crs = crs or (None if records is None else records.crs)
-        return axis_captions(records, crs, study is not None and study.problem.longlat)
+        return AxisCaptions() if study is None else study_captions(study)
 
     @cached_property
     def space(self) -> Space:

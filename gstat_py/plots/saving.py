@@ -81,12 +81,12 @@ def claim_figure(name: str, files: Files) -> None:
     files.claim(name, "the picture")
 
 
-def write_panels(panels: Sequence[Panel], name: str, files: Files, columns: int = 0) -> None:
+def write_panels(panels: Sequence[Panel], name: str, files: Files) -> None:
     """Write a figure of these panels."""
     load_matplotlib()
     from gstat_py.plots.layout import figure_of
 
-    write_figure(figure_of(panels, files.warn, columns), name, files)
+    write_figure(figure_of(panels, files.warn), name, files)
 
 
 def write_figure(figure: Figure, name: str, files: Files) -> None:

@@ -16,7 +16,7 @@ from gstat_py.language.options import spells
 
 # By spelling, the module that has the command
 ACTIONS = {
-    "grid": "mask",
+    "explore": "explore", "grid": "mask",
     "con|vert": "maps", "cov|er": "maps", "cu|t": "maps", "no|minal": "maps", "lnh": "maps",
     "q": "maps", "mapdiff": "maps",
     "sa|mple": "sampling",
