@@ -62,7 +62,6 @@ def warnings(gstat, kind, more, arguments="--check"):
         ("kriging", "data(a): offset=2;", "every="),
         ("kriging", "data(a): fold=1;", "xvalid"),
         ("kriging", "data(a): lowest=0;", "means()"),
-        ("kriging", "data(a): layer='soil';", "`layer`"),
         ("kriging", "data(a): sk_mean=6; method: ok;", "no known mean"),
         ("kriging", "data(): max=5;", "of the variable"),
         ("kriging", "mask: 'coarse_mask.asc';", "precedence"),

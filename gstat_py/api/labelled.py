@@ -14,6 +14,7 @@ from gstat_py.analysis.attributes import attributes_of
 from gstat_py.analysis.columns import named_results, unused_name, zone_columns
 from gstat_py.analysis.derived import can_give, result_of, usual_quantities
 from gstat_py.analysis.quantities import Quantity, QuantityKind
+from gstat_py.analysis.results import Results
 from gstat_py.api.arguments import checked_count, one_real
 from gstat_py.api.frames import path_of
 from gstat_py.api.notices import announce
@@ -163,7 +164,7 @@ def write_raster(view: View, file: Any, kind: Any, parameter: Any, variable: Any
     geometry = view.given.geometry
     if geometry is None:
         raise NotAllowedError("to_raster: the targets are points; use `to_frame`, or give a grid")
-    quantity = _named_quantity(view, kind, parameter, variable)
+    quantity = named_quantity(view.results, kind, parameter, variable)
     values = result_of(view.results, quantity)
     grid = view.given.mask
     if grid is None or not view.given.file:
@@ -185,14 +186,17 @@ def write_raster(view: View, file: Any, kind: Any, parameter: Any, variable: Any
     return files.written
 
 
-def _named_quantity(view: View, kind: Any, parameter: Any, variable: Any) -> Quantity:
-    names = view.study.result_names
+def named_quantity(results: Results, kind: Any, parameter: Any, variable: Any) -> Quantity:
+    """The one that these arguments of a public function name."""
+    study = results.study
+    assert study is not None
+    names = study.result_names
     if variable is not None and not (isinstance(variable, str) and variable in names):
         raise NotAllowedError(f"variable: give one of {', '.join(map(repr, names))}")
     variables = (variable or names[0],)
     if kind is None:
         kind = "mean"
-        if not can_give(view.results, Quantity("mean", variables)):
+        if not can_give(results, Quantity("mean", variables)):
             kind = "prediction"
     kinds = [one for one in get_args(QuantityKind) if one != "covariance"]
     if not (isinstance(kind, str) and kind in kinds):
@@ -201,7 +205,7 @@ def _named_quantity(view: View, kind: Any, parameter: Any, variable: Any) -> Qua
     quantity = Quantity(kinds[kinds.index(kind)], variables)
     if kind in ("realisation", "simulation"):
         number = 0 if parameter is None else parameter
-        last = view.study.options.realisations - 1
+        last = study.options.realisations - 1
         return replace(quantity, parameter=checked_count(number, "parameter", 0, last))
     number = one_real(parameter, "parameter")
     if (number is None) == (kind in ("quantile", "exceedance")):

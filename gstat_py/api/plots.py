@@ -198,7 +198,7 @@ def _variable_names(results: Results, variable: Any) -> list[str]:
 
 def _chosen(results: Results, given: Any, names: list[str]) -> dict[Quantity, Array]:
     is_pair = isinstance(given, tuple) and len(given) == 2 and not isinstance(given[1], str | tuple)
-    table = {}
+    table: dict[Quantity, Array] = {}
     for one in given if isinstance(given, list | tuple) and not is_pair else [given]:
         if isinstance(one, Quantity):
             quantities = [named_quantity(results, one.kind, one.parameter, one.variable)]
@@ -218,7 +218,7 @@ def _usual(results: Results) -> dict[Quantity, Array]:
     if results.validation is not None:
         first = results.study.names[:1]
         wanted = [q for q in wanted if q.kind == "mean" and q.variable in first]
-    table = {}
+    table: dict[Quantity, Array] = {}
     for name in results.study.result_names:
         own = {q: values for q, values in held.items() if q.variable == name}
         drawn = Quantity("realisation", (name,), range(len(own)))

@@ -74,12 +74,12 @@ def sample_variogram(
         sector = checked_kind(direction, Direction, "direction")
         sample_options = replace(study.options.sample, direction=sector)
         study = replace(study, options=replace(study.options, sample=sample_options))
-    study = _ready(study)
+    study = ready(study)
     announce(study.messages)
     return variography.sample_of(study, (0, len(variables) - 1))
 
 
-def _ready(study: Study) -> Study:
+def ready(study: Study) -> Study:
     """Checked, and with the powers that were left to the likelihood. It gets no models by that."""
     undecided = {
         (k, k): "reml"
@@ -131,10 +131,12 @@ def fit(
         raise NotAllowedError(f"weights: give one of {', '.join(codes)}")
     if model is not None:
         options = Options(fit=codes[weights], iterations=checked_count(iterations, "iterations", 0))
-        return _finished(fitting.fit_to_sample(variogram, model_of(model), options), study)
-    if variogram.kind != "semivariogram" or weights != "pairs/distance":
+        result = fitting.fit_to_sample(variogram, model_of(model), options)
+    elif variogram.kind == "semivariogram" and weights == "pairs/distance":
+        result = modelling.automatic_fit(variogram)
+    else:
         raise NotAllowedError("model: it is found only for a semivariogram with default weights")
-    return _finished(modelling.automatic_fit(variogram), study)
+    return _finished(result, study).with_origin(variogram)
 
 
 def _finished(result: Fit, study: Study | None) -> Fit:
@@ -180,7 +182,7 @@ def fit_likelihood(data: Observations, *, threads: int | None = None) -> Fit:
     announce(study.messages)
     result = likelihood.fit_likelihood(study.posed, study.runner)
     spelt = tuple(Message(text).spelt() for text in result.warnings)
-    return _finished(replace(result, warnings=spelt), study)
+    return _finished(replace(result, warnings=spelt), study).with_origin(study)
 
 
 def fit_reml(data: Observations, model: ModelLike, *, iterations: int = 50) -> Fit:
@@ -202,9 +204,9 @@ def fit_reml(data: Observations, model: ModelLike, *, iterations: int = 50) -> F
     >>> print(fit_reml(Observations([0, 1, 2], [2, 4, 6]), "1 Nug(0)").model)  # the variance
     4 Nug(0)
     """
-    study = _ready(study_of([data], model_of(model), method="semivariogram", iterations=iterations))
+    study = ready(study_of([data], model_of(model), method="semivariogram", iterations=iterations))
     announce(message for message in study.messages if message.about != "model")  # it is a start
-    return _finished(fitting.fit_to_data(study, (0, 0)), study)
+    return _finished(fitting.fit_to_data(study, (0, 0)), study).with_origin(study)
 
 
 def fit_lmc(

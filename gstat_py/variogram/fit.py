@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from dataclasses import KW_ONLY, dataclass, field, replace
 from itertools import combinations, islice
-from typing import Literal, TypeAlias
+from typing import ClassVar, Literal, TypeAlias
 
 import numpy as np
 
@@ -49,6 +49,18 @@ class Fit:
     _: KW_ONLY
     transform: Transform | None = field(default=None, repr=False)
     crs: str | None = field(default=None, repr=False)
+    # The sample variogram or the study that was fitted. It is no field, as in `SampleVariogram`.
+    origin: ClassVar[object] = None
+
+    def __getstate__(self) -> dict[str, object]:
+        """A stored fit holds its model, and not the data behind it."""
+        return {name: value for name, value in vars(self).items() if name != "origin"}
+
+    def with_origin(self, origin: object) -> Fit:
+        """The same fit, which knows what it was fitted to."""
+        copy = replace(self)
+        object.__setattr__(copy, "origin", origin)
+        return copy
 
 
 def no_convergence(iterations: int) -> str:

@@ -139,7 +139,7 @@ def _negative_sills(study: Study, number: int) -> Message | None:
         return None
     nugget = sum(term.sill for term in model.terms if term.shape in ("Nug", "Err"))
     sills = [term.sill for term in model.terms]
-    if nugget >= 0 and not min(sills) < 0 >= max(sills):
+    if nugget >= 0 and not min(sills, default=0) < 0 >= max(sills):
         return None
     text = (
         f"{study.names[number]}: the {'nugget' if nugget < 0 else 'sill'} of the model is "
