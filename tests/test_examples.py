@@ -26,3 +26,8 @@ def test_example(gstat, folder, monkeypatch, path):
         if path.stem == "ex09":  # its columns are named after the maps
             section.body = re.sub(r"^(sqrtdist|part_)", r"../maps/\1", section.body, flags=re.M)
         compare(section, outcome)
+
+
+@pytest.mark.parametrize("name", ["zinc", "fields"])
+def test_the_jobs_of_the_tutorial_give_no_warning(gstat, name):
+    assert "Warning" not in gstat(f"'{ROOT / 'examples' / 'meuse' / name}.cmd'").err

@@ -1,0 +1,14 @@
+data(zinc): 'samples.csv', x='east', y='north', v='zinc', boxcox=auto, drift='distance.tif', max=32;
+variogram(zinc): reml;
+mask: 'distance.tif';
+method: gs;
+set nsim = 500;
+set seed = 1;
+set zones = 'fields.geojson';
+means(zinc);
+quantiles(zinc, 0.05);
+quantiles(zinc, 0.95);
+exceedances(zinc, 500);
+set output = '-';
+set format = '%.3g';
+set results = 'zinc_fields.xlsx';
