@@ -17,6 +17,7 @@ from gstat_py.formats.files import Files
 from gstat_py.formats.projection import project, system_name
 from gstat_py.formats.text import NUMBER
 
+SHEET = "results"
 _CELLS_AT_A_TIME = 100_000
 _RUN_BY_A_SPREADSHEET = ("=", "+", "-", "@", "\t", "\r")
 _SEPARATORS = re.compile(r'[,;"\t\r\n]|^ | $')  # in any spreadsheet's reading of CSV
@@ -58,6 +59,11 @@ def write_table(table: ResultTable, name: str, files: Files) -> None:
     """In the format that the ending of the name stands for."""
     require_room(name, len(table), len(table.columns))
     files.write(name, _ENCODERS[_ending(name)](table, name, files))
+
+
+def layer_name(name: str) -> str:
+    """That of the file, unless a GeoPackage reserves it."""
+    return re.sub(r"^(gpkg|sqlite_|$)", r"results_\1", Path(name).stem, flags=re.IGNORECASE)
 
 
 def _ending(name: str) -> str:
@@ -107,7 +113,7 @@ def _workbook(table: ResultTable, name: str, files: Files) -> Iterator[bytes]:
 
     content = io.BytesIO()
     with Workbook(content, {"constant_memory": True, "nan_inf_to_errors": True}) as book:
-        sheet = book.add_worksheet("results")
+        sheet = book.add_worksheet(SHEET)
         sheet.freeze_panes(1, 0)
         bold = book.add_format({"bold": True})
         for k, heading in enumerate(table.columns):
@@ -159,7 +165,6 @@ def _features(
         geometry = shapely.to_wkb(shapely.points(points))
         kind = "Point Z" if points.shape[1] == 3 else "Point"
     content = io.BytesIO()
-    layer = re.sub(r"^(gpkg|sqlite_|$)", r"results_\1", Path(name).stem, flags=re.IGNORECASE)
     try:
         with warnings.catch_warnings(action="ignore"):
             write(
@@ -167,7 +172,7 @@ def _features(
                 geometry,
                 [np.ascontiguousarray(values) for values in table.columns.values()],
                 list(table.columns),
-                layer=layer,
+                layer=layer_name(name),
                 driver=driver,
                 geometry_type=kind,
                 crs=crs if kind else None,

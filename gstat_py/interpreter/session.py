@@ -8,11 +8,13 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 from gstat_py.analysis.results import Results
 from gstat_py.errors import GstatError, InputOutputError, printable, quoted, spelt_by
 from gstat_py.formats.files import Files, is_special, write_stdout
+from gstat_py.formats.replacing import check_job_output
 from gstat_py.interpreter import steps
 from gstat_py.interpreter.context import Context, located_in
 from gstat_py.interpreter.modelling import find_models
@@ -68,6 +70,7 @@ class Session:
         began = time.perf_counter()
         files = Files(self.secure, reporter.warn, self.stdout)
         files.threads = self.runner.threads
+        files.before_replacing = partial(check_job_output, ())  # even a refused job writes its log
         job = self.start
         with (
             self._logged(reporter, files, lambda: job.settings.log_file),
@@ -87,6 +90,7 @@ class Session:
     def _carry_out(self, job: Job, files: Files, reporter: Reporter) -> Results:
         settings = job.settings
         files.protect_names(job.input_names)
+        files.before_replacing = partial(check_job_output, _table_names(job))
         reporter.level = self.level = settings.debug
         reporter.logging = settings.log_file is not None
         reporter.say(f"gstat-py {VERSION}")
@@ -145,6 +149,11 @@ class Session:
             self._logs.add(name)
             with Files(job_files.secure, stdout=self.stdout) as files:
                 files.write(f"> {name}" if again else name, reporter.take_log())
+
+
+def _table_names(job: Job) -> list[str | None]:
+    commands = filter(None, [*job.data.values(), job.locations, job.area])
+    return [job.settings.output, job.settings.results, *(data.scores_file for data in commands)]
 
 
 def _draw(picture: Picture, results: Results, context: Context) -> None:

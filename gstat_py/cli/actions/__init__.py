@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from functools import partial
 from importlib import import_module
 
 import click
 
 from gstat_py.cli import console
-from gstat_py.cli.actions.replacing import refuse_to_replace_data
 from gstat_py.errors import did_you_mean, quoted
 from gstat_py.formats.files import Files
+from gstat_py.formats.replacing import Output, check_action_output
 from gstat_py.interpreter.session import Session
 from gstat_py.kernels.listeners import on_first_compile
 from gstat_py.language.options import spells
@@ -26,7 +27,10 @@ ACTIONS = {
     "st|atistics": "numbers", "ra|ndom": "numbers",
 }  # fmt: skip
 _USAGE_IS_AN_ERROR = ("mapdiff", "sample")
-_WRITE_TABLES = ("semivariogram", "covariogram")  # so they may replace one
+# By module, what its actions write. Those of all other modules write pictures, or no file.
+_OUTPUTS: dict[str, Output] = {
+    "mask": "map", "maps": "map", "sampling": "map", "variograms": "sample variogram",
+}  # fmt: skip
 
 
 def command_of(spelling: str) -> click.Command:
@@ -45,8 +49,8 @@ def run_action(arguments: list[str]) -> int:
     name = f"{console.PROGRAM} -e {command.name}"
     session.read_startup_file()
     with Files(session.secure, console.warn) as files, on_first_compile(_announce):
-        if command.name not in _WRITE_TABLES:
-            files.before_replacing = refuse_to_replace_data
+        output = _OUTPUTS.get(ACTIONS[spelling], "picture")
+        files.before_replacing = partial(check_action_output, output)
         try:
             with command.make_context(name, arguments[1:], obj=files) as context:
                 context.meta["settings"] = session.start.settings

@@ -17,6 +17,7 @@ from gstat_py.formats.files import Files
 from gstat_py.formats.grids.catalogue import read_grid, write_grid
 from gstat_py.formats.grids.gdal import GEOTIFF
 from gstat_py.formats.grids.grid import Grid, require_same_geometry
+from gstat_py.formats.replacing import check_conversion, check_series
 from gstat_py.formats.text import read_integer, read_real
 
 LETTERS: dict[str, tuple[str, dict[str, str]]] = {
@@ -47,7 +48,8 @@ def convert(files: Files, letter: str | None, source: str, target: str) -> None:
     if letter not in LETTERS:
         raise GstatError(f"convert needs -f with one of these: {_TYPES}")
     grid = read_grid(source, files)
-    (name, details) = LETTERS[letter]
+    name, details = LETTERS[letter]
+    check_conversion(target, details.get("driver", name), files)
     kept = grid.details if grid.format == name else {}
     write_grid(replace(grid, format=name, details={**kept, **details}), target, files)
 
@@ -63,6 +65,7 @@ def _stack(names: Sequence[str], files: Files) -> tuple[Grid, Array]:
 @click.argument("sources", metavar="IN...", nargs=-1, required=True)
 def cover(files: Files, target: str, sources: Sequence[str]) -> None:
     """Take each cell from the first map in which it is not missing."""
+    check_series(target, sources)
     first, cells = _stack(sources, files)
     chosen = np.isnan(cells).argmin(axis=0)[None]
     write_grid(first.with_values(np.take_along_axis(cells, chosen, 0)), target, files)
@@ -76,6 +79,7 @@ def nominal(files: Files, target: str, sources: Sequence[str]) -> None:
 
     Maps count from 0. Where all are 0, the result is the number of maps.
     """
+    check_series(target, sources)
     first, cells = _stack(sources, files)
     present = np.nan_to_num(cells) != 0
     numbers = np.where(present.any(axis=0), present.argmax(axis=0), len(sources))
@@ -136,6 +140,7 @@ def q(files: Files, fraction: str, target: str, sources: Sequence[str]) -> None:
     """Take the P-quantile of several maps, cell by cell."""
     if not 0 <= (p := read_real(fraction)) <= 1:
         raise NotAllowedError(f"q: {p:g} is not from 0 to 1")
+    check_series(target, sources)
     first, cells = _stack(sources, files)
     rows = [np.quantile(row.astype(float), p, axis=0) for row in cells.swapaxes(0, 1)]
     write_grid(first.with_values(np.array(rows)), target, files)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import click
 import numpy as np
@@ -12,6 +13,7 @@ from gstat_py.cli.actions.common import action
 from gstat_py.errors import NotAllowedError
 from gstat_py.formats.files import Files
 from gstat_py.formats.grids.catalogue import numbered_name, read_grid, write_grid
+from gstat_py.formats.replacing import check_action_output
 from gstat_py.interpreter.environment import stream_of
 from gstat_py.machine import require_memory
 from gstat_py.simulation.stream import Stream
@@ -116,7 +118,7 @@ def sample(
     GSL_RNG_SEED makes them repeatable.
     """
     if not as_maps:
-        files.before_replacing = None  # the means are a table, which may replace an earlier one
+        files.before_replacing = partial(check_action_output, "list of means")
     grid = read_grid(source, files)
     stream = stream_of(0, files.warn)
     design = _design(kind, size, side, chosen, grid.values.shape)

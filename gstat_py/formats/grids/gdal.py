@@ -52,8 +52,8 @@ def find(path: Path, files: Files) -> Raster | None:
         lengths.require_stated_length(candidate)
         try:
             with _opened(candidate, files) as source:
-                for companion in [path, candidate, *_companions(source, files)]:
-                    files.protect(Path(companion))
+                for companion in [path, candidate, *map(Path, _companions(source, files))]:
+                    files.protect(companion)
                 return _described(source, candidate, files)
         except _UnknownFormat:
             continue

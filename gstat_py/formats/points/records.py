@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
@@ -16,6 +15,7 @@ from gstat_py.errors import NotAllowedError, NotSetError, Place, located, quoted
 from gstat_py.formats.files import Files
 from gstat_py.formats.points.catalogue import open_points
 from gstat_py.formats.points.point_table import GEOEAS, PointSource, PointTable, Request
+from gstat_py.formats.points.words import name_and_unit
 from gstat_py.formats.projection import known_system
 
 Column: TypeAlias = int | str  # a number from 1 or a name; 0 is none
@@ -24,7 +24,6 @@ _UNNAMED = {
     "x": "x_{}", "y": "y_{}", "z": "z_{}", "value": "col[{}]", "variance": "var_{}",
     "stratum": "stra_{}", "label": "ID_{}",
 }  # fmt: skip
-_UNIT_IN_NAME = re.compile(r".+(?: \(([^()]+)\)|\[([^\[\]]+)\])")  # not `pred(a)`
 
 
 @dataclass(frozen=True)
@@ -164,11 +163,7 @@ def _of_columns(selection: Selection, table: PointTable) -> Records:
         coordinates[:, :2] = table.points[:, :2]
         complete[np.isnan(table.points[:, :2]).any(axis=1)] = False
         names |= {"x": table.point_names[0], "y": table.point_names[1]}
-    units = {
-        key: unit[1] or unit[2]
-        for key, name in headings.items()
-        if (unit := _UNIT_IN_NAME.fullmatch(name))
-    }
+    units = {key: unit for key, name in headings.items() if (unit := name_and_unit(name)[1])}
     all_names = dict(enumerate(table.names))
     classes = None
     if selection.factors:
