@@ -159,7 +159,8 @@ def test_edges_from_polygons_in_another_system(gstat, wanted):
         "all.gpkg", layer="f"
     )
     for name in ("all.gpkg", "all.gpkg|layername=f"):
-        gstat(job=f"{data} edges: '{name}';")
+        report = gstat(job=f"{data} edges: '{name}';").out
+        assert f"{name}: projected from EPSG:4326 to {UTM}" in report
         np.testing.assert_allclose(table("out"), apart)
 
 

@@ -61,6 +61,7 @@ class Files:
         # It gets the name and the path of each file that an output would replace, and may refuse.
         self.before_replacing: Callable[[str, Path, Files], None] | None = None
         self.written: list[str] = []
+        self.notes: list[str] = []  # for the report, on inputs that have no part of it
         self._inputs: dict[tuple[int, int], str] = {}
         self._streams: dict[str, bytes] = {}
         self._claimed: dict[str, str] = {}

@@ -10,6 +10,7 @@ from gstat_py.arrays import Array
 from gstat_py.errors import Place, ReadError, quoted
 from gstat_py.formats.features import read_layer
 from gstat_py.formats.files import Files
+from gstat_py.formats.projection import note_projection
 from gstat_py.formats.text import NUMBER, fields, read_integer, read_real, split_lines
 
 _PLOT_HEADER_ROWS = 8
@@ -20,6 +21,7 @@ def read_edges(name: str, files: Files, crs: str | None) -> list[Array]:
     layer = read_layer(name, files, ("line", "polygon"))
     if layer is None:
         return read_polylines(files.read_text(name), name)
+    note_projection(name, layer.crs, crs, files)
     return lines_of(layer.only(("line", "polygon"), files).in_system(crs).geometries)
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from gstat_py.arrays import Array
 from gstat_py.data.records import Records
 from gstat_py.errors import NotAllowedError, Place, quoted
+from gstat_py.formats.files import Files
 from gstat_py.formats.grids.gdal_setup import gdal_environment
 from gstat_py.formats.grids.systems import in_degrees, parse_crs, same_system
 from gstat_py.messages import Message, option
@@ -65,6 +66,12 @@ def needs_projection(source: str | None, target: str | None) -> bool:
     # Dialects of WKT describe one datum with and without its shift to WGS 84.
     name = system_name(source)
     return name != system_name(target) or name.startswith("'")
+
+
+def note_projection(file: str, source: str | None, target: str | None, files: Files) -> None:
+    """Have the report say so, if a file's system is not that of the job."""
+    if source and target and needs_projection(source, target):
+        files.notes.append(f"{file}: projected from {system_name(source)} to {system_name(target)}")
 
 
 def project(

@@ -15,6 +15,7 @@ from gstat_py.formats.features import Layer, read_layer
 from gstat_py.formats.files import Files
 from gstat_py.formats.grids.catalogue import open_raster
 from gstat_py.formats.grids.grid import Window
+from gstat_py.formats.projection import note_projection
 from gstat_py.formats.rasters import RasterCovariate
 
 _NAMING_ATTRIBUTES = ("zone", "name", "label", "id")
@@ -26,8 +27,10 @@ def read_zones(name: str, files: Files, geometry: Geometry, crs: str | None) -> 
     layer = read_layer(name, files, ("polygon",))
     if layer is None:
         raster = RasterCovariate(name, open_raster(name, files))
+        note_projection(name, raster.raster.crs, crs, files)
         centres = geometry.centres(np.arange(geometry.size))
         return zones_of_numbers(raster.at(centres, crs, between_cells=False), name)
+    note_projection(name, layer.crs, crs, files)
     return zones_of_polygons(layer.only(("polygon",), files), geometry, crs)
 
 

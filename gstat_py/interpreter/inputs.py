@@ -28,7 +28,7 @@ from gstat_py.errors import (
 from gstat_py.formats.files import Files
 from gstat_py.formats.grids.catalogue import open_raster, read_grid
 from gstat_py.formats.grids.grid import Grid
-from gstat_py.formats.projection import common_system, in_system
+from gstat_py.formats.projection import common_system, in_system, note_projection
 from gstat_py.interpreter.records import RecordReader, no_records, preparation_of, sampled
 from gstat_py.language.job import Job
 from gstat_py.language.options import NO_INTERCEPT, DataCommand, Monomial
@@ -51,6 +51,7 @@ class Inputs:
     terms: tuple[Terms, ...]  # of each variable
     crs: str | None  # that of the job; all coordinates here are in it
     zones: Zones | None
+    notes: tuple[str, ...]  # on the files of edges, zones and covariates
 
 
 def load(job: Job, files: Files, stream: Stream) -> Inputs:
@@ -103,6 +104,7 @@ def load(job: Job, files: Files, stream: Stream) -> Inputs:
         terms=terms,
         crs=crs,
         zones=_zones(masks, crs, job, files),
+        notes=tuple(dict.fromkeys(files.notes)),
     )
 
 
@@ -115,7 +117,9 @@ def _completed(
         from gstat_py.formats.rasters import RasterCovariate
 
         with located(job.place_of_file(name) or data.place()):
-            return RasterCovariate(name, open_raster(name, files))
+            opened = open_raster(name, files)
+        note_projection(name, opened.crs, crs, files)
+        return RasterCovariate(name, opened)
 
     terms = Terms()
     with located(data.place("file") or data.place()):

@@ -63,9 +63,9 @@ def grid(
     files.claim(target)  # swapped names are best told before the first is read
 
     def warn(message: Message) -> None:
-        files.warn(message.spelt(flag_spelling))
+        files.warn(message.spelt(flag_spelling()))
 
-    with spelt_by(flag_spelling):
+    with spelt_by(flag_spelling()):
         shapes, crs = read_shapes(selection, files, warn)
         mask = make_mask(shapes, crs, wanted, warn)
     write_grid(by_ending(mask, target), target, files)

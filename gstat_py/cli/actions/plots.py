@@ -96,10 +96,10 @@ def map2fig(files: Files, source: str, target: str, **o: Any) -> None:
     points = open_points(source, files)
     columns = chosen_columns(source, o, files)
     selection = Selection(source, missing_text=startup_settings().missing, **columns)
-    with spelt_by(flag_spelling):
+    with spelt_by(flag_spelling()):
         records = records_of(points, selection)
     for warning in records.warnings:
-        files.warn(warning.spelt(flag_spelling))
+        files.warn(warning.spelt(flag_spelling()))
     if records.values is None or not len(records):
         raise NotAllowedError(f"{quoted(source)}: it has no values to draw")
     low = records.values.min()

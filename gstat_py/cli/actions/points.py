@@ -12,6 +12,7 @@ from gstat_py.errors import ArgumentError, quoted
 from gstat_py.formats.features import is_gis_file
 from gstat_py.formats.files import Files
 from gstat_py.language.spelling import command_spelling
+from gstat_py.messages import Spelling
 
 _USUAL_COLUMNS = {"x": 1, "y": 2, "value": 3}
 
@@ -49,10 +50,14 @@ def chosen_columns(name: str, options: dict[str, Any], files: Files) -> dict[str
     return columns | {"layer": options["layer"], "nondetect": options["nondetect"]}
 
 
-def flag_spelling(name: str, value: str | bool | None) -> str:
-    """As an option of the running action, if it has that one."""
+def flag_spelling() -> Spelling:
+    """Names an option as the running action does, if that has it."""
     parameters = click.get_current_context().command.params
     flags = {p.name: p.opts[0] for p in parameters if isinstance(p, click.Option)}
-    if name not in flags:
-        return command_spelling(name, value)
-    return f"{flags[name]} {value}" if isinstance(value, str) and value else flags[name]
+
+    def spell(name: str, value: str | bool | None) -> str:
+        if name not in flags:
+            return command_spelling(name, value)
+        return f"{flags[name]} {value}" if isinstance(value, str) and value else flags[name]
+
+    return spell

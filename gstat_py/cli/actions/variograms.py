@@ -109,7 +109,7 @@ def _sampler(method: str) -> click.Command:
     def compute(files: Files, file: str, output: str, **options: Any) -> None:
         job = _job(method, file, options, files)
         reporter = Reporter(lambda text: None, files.warn)
-        with spelt_by(flag_spelling):
+        with spelt_by(flag_spelling()):
             context = steps.prepare(job, files, reporter, Runner())
         pair = (0, len(job.names) - 1)
         files.claim(output)

@@ -22,6 +22,7 @@ def data_report(job: Job, inputs: Inputs) -> Iterator[str]:
             yield from _block(head, table)
     for name, mask in zip(job.masks, inputs.masks, strict=True):
         yield _pair("mask:", name) + f"({mask.geometry})"
+    yield from (f"({note})" for note in inputs.notes)
 
 
 def _pair(label: str, value: object) -> str:
