@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from statistics import NormalDist
 
 import numpy as np
 
@@ -71,6 +70,8 @@ class BackTransformed:
 
     def quantile(self, level: float) -> Array:
         """The value that is not exceeded with this chance."""
+        from statistics import NormalDist
+
         return self.transform.inverse(self.centre + self.spread * NormalDist().inv_cdf(level))
 
     def exceedance(self, threshold: float) -> Array:

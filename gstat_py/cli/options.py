@@ -7,17 +7,14 @@ from typing import Any
 import click
 
 from gstat_py.cli import console
+from gstat_py.cli.main import VERSION_NOTICE
 from gstat_py.cli.usage import Command
 from gstat_py.errors import ArgumentError, NoCommandFileError, quoted
-from gstat_py.version import VERSION
 
-_ADDED = (
-    "--plot",
-    "--threads",
-    "--scheduler",
-)  # a prefix that also fits an option of gstat means that
+# A prefix that fits both one of these and an option of gstat means gstat's.
+_ADDED = ("--plot", "--threads", "--scheduler")
 _NOTICES = {
-    "version": f"gstat-py {VERSION}, a clone of gstat 2.5",
+    "version": VERSION_NOTICE,
     "copyright": (
         "gstat-py is free software under the GNU General Public License, version 2 or later.\n"
         "It is an independent clone of gstat, which Edzer Pebesma wrote."

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gstat_py.arrays import Array
+from gstat_py.arrays import Array, distinct
 from gstat_py.data.longitudes import unified_sites
 from gstat_py.data.records import Preparation, Records
 from gstat_py.data.transforms import Standardised, Transform
@@ -90,7 +90,7 @@ def _averaged(records: Records, preparation: Preparation) -> Records:
 def _absorbers(coordinates: Array, zero: float) -> Array:
     """For each record, the first one nearer than `zero` that is not absorbed itself."""
     same = site_numbers(coordinates)
-    if not any((np.diff(np.unique(axis)) < zero).any() for axis in coordinates.T):
+    if not any((np.diff(distinct(axis)) < zero).any() for axis in coordinates.T):
         return same
     from scipy.spatial import KDTree
 

@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from gstat_py.arrays import Array
+from gstat_py.arrays import Array, distinct
 
 _NINES = re.compile(r"-?99+(\.9+|\.25)?")  # -999.25 is usual in well logs
 _ENDS_OF_INTEGERS = (-(2**31), 1 - 2**31, -32768, -32767, 32767, 65535, 2**31 - 1, 2**32 - 1)
@@ -89,14 +89,14 @@ def repeated_top(column: Array) -> list[float]:
 
 def extreme_values(column: Array) -> list[float]:
     """The few values that lie far beyond all others, also for data with a heavy tail."""
-    distinct = np.unique(column)
-    for count in range(min(_MOST_AT_AN_END, len(distinct) - _FEWEST), 0, -1):
+    values = distinct(column)
+    for count in range(min(_MOST_AT_AN_END, len(values) - _FEWEST), 0, -1):
         for below in range(count + 1):
-            above = len(distinct) - (count - below)
-            others = distinct[below:above]
-            nearest = [*distinct[:below][-1:], *distinct[above:][:1]]
+            above = len(values) - (count - below)
+            others = values[below:above]
+            nearest = [*values[:below][-1:], *values[above:][:1]]
             if all(_is_extreme(value, others) for value in nearest):
-                return [*distinct[:below].tolist(), *distinct[above:].tolist()]
+                return [*values[:below].tolist(), *values[above:].tolist()]
     return []
 
 

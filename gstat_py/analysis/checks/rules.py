@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from gstat_py.analysis.study import Study
-from gstat_py.arrays import Array
+from gstat_py.arrays import Array, distinct
 from gstat_py.data.variables import BaseFunction, Variable, location_text
 from gstat_py.messages import Message
 from gstat_py.models.shapes import EARTH_RADIUS
@@ -55,7 +55,7 @@ def spread_rows(count: int, most: int) -> Array:
     if count <= most:
         return np.arange(count)
     golden_ratio = (5**0.5 - 1) / 2  # its multiples fall in step with no lattice
-    return np.unique((np.arange(most) * golden_ratio % 1 * count).astype(np.intp))
+    return distinct((np.arange(most) * golden_ratio % 1 * count).astype(np.intp))
 
 
 def box_around(points: Array) -> tuple[Array, Array]:
