@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import io
 import re
+import struct
 import zipfile
 from xml.parsers import expat
 
-from gstat_py.errors import TooLargeError, quoted
+from gstat_py.errors import ReadError, TooLargeError, quoted
 
 MOST_BYTES = 500 * 2**20  # unpacked; a million rows of ten numbers take about 400 MB
 MOST_CELLS = 20_000_000  # from A1 to the last filled row and column, since all of them are held
@@ -18,17 +20,57 @@ _CELL = re.compile(_TAG + rb"c[\s>/]")
 _ROW = re.compile(_TAG + rb"row\b([^>]*)>")
 _ROW_NUMBER = re.compile(rb"""\br\s*=\s*["'](\d+)""")
 
+_XLS_ROWS = 65536
+_XLS_COLUMNS = 256
+# The types of its records. Those of cells start with the row and the column.
+_XLS_CELLS = frozenset({0x06, 0xBD, 0xD6, 0xFD, 0x203, 0x204, 0x205, 0x27E})
+_XLS_DIMENSIONS = 0x200
+_XLS_PASSWORD = 0x2F
 
-def check_size(archive: zipfile.ZipFile, file: str) -> None:
+
+def check_archive(packed: bytes, file: str) -> None:
     """Refuse a workbook that is too large. Reading it all also shows whether it is damaged."""
-    size = sum(member.file_size for member in archive.infolist())
-    _check_bytes(size, file)
-    for member in archive.infolist():
-        content = archive.read(member)  # no more than the member declares
-        if member.filename == "content.xml":
-            _OpenDocumentSize(file).scan(content)
-        elif b"sheetData" in content:
-            _check_range(*_range_of_sheet(content), file)
+    with zipfile.ZipFile(io.BytesIO(packed)) as archive:
+        _check_bytes(sum(member.file_size for member in archive.infolist()), file)
+        for member in archive.infolist():
+            content = archive.read(member)  # no more than the member declares
+            if member.filename == "content.xml":
+                _OpenDocumentSize(file).scan(content)
+            elif b"sheetData" in content:
+                _check_range(*_range_of_sheet(content), file)
+
+
+def check_old_workbook(packed: bytes, file: str) -> None:
+    """An .xls sheet is within the limits, unless damage puts a cell where the format has none."""
+    import olefile
+
+    with olefile.OleFileIO(io.BytesIO(packed)) as container:
+        if container.exists("EncryptedPackage"):
+            raise locked(file)
+        part = "Workbook" if container.exists("Workbook") else "Book"
+        content = container.openstream(part).read()
+        if len(content) < container.get_size(part):
+            raise ValueError("a part is missing")
+    at = 0
+    while at + 4 <= len(content):
+        kind, length = struct.unpack_from("<HH", content, at)
+        if kind == _XLS_PASSWORD:
+            raise locked(file)
+        rows = columns = 0
+        if kind in _XLS_CELLS:
+            rows, columns = struct.unpack_from("<HH", content, at + 4)
+        elif kind == _XLS_DIMENSIONS and length == 14:
+            first_row, rows, first_column, columns = struct.unpack_from("<IIHH", content, at + 4)
+            rows = max(rows, first_row)
+            columns = max(columns, first_column)
+        if rows > _XLS_ROWS or columns > _XLS_COLUMNS:
+            raise ValueError("a cell lies outside its sheet")
+        at += 4 + length
+
+
+def locked(file: str) -> ReadError:
+    """The error for a workbook that is encrypted."""
+    return ReadError(f"{quoted(file)}: the workbook has a password; save it without one")
 
 
 def _check_bytes(size: int, file: str) -> None:

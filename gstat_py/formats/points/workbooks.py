@@ -1,4 +1,4 @@
-"""The sheets of .xlsx and .ods workbooks, read by the rules for spreadsheets."""
+"""The sheets of .xlsx, .xls and .ods workbooks, read by the rules for spreadsheets."""
 
 from __future__ import annotations
 
@@ -21,10 +21,14 @@ from gstat_py.formats.points.words import is_error_value, name_key
 from gstat_py.messages import option
 
 KIND = "workbook"
-_SUFFIXES = (".xlsx", ".xlsm", ".ods")
+_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 _ZIP = b"PK\x03\x04"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"  # also that of a workbook with a password
-_PARTS = (b"xl/workbook.xml", b"application/vnd.oasis.opendocument.spreadsheet")
+_PARTS = (
+    b"xl/workbook.xml",
+    b"application/vnd.oasis.opendocument.spreadsheet",
+    "Workbook\0".encode("utf-16-le"),
+)
 _EXACT_INTEGERS = 2.0**53
 
 
@@ -38,12 +42,7 @@ def find_points(path: Path, files: Files) -> PointSource | None:
 def source_of(content: bytes, file: str) -> PointSource | None:
     """The workbook, if these bytes are one or the name says that they should be."""
     is_named = file.lower().endswith(_SUFFIXES)
-    if content.startswith(_OLD_OFFICE) and (is_named or file.lower().endswith(".xls")):
-        raise ReadError(
-            f"{quoted(file)}: it is a workbook of the old .xls kind, or has a password; save it as "
-            ".xlsx, .ods or CSV without one"
-        )
-    if content.startswith(_ZIP) and (is_named or any(part in content for part in _PARTS)):
+    if content.startswith((_ZIP, _OLD_OFFICE)) and (is_named or any(p in content for p in _PARTS)):
         return PointSource(_Workbook(content, file).read)
     return None
 
@@ -52,17 +51,15 @@ class _Workbook:
     """Each sheet is unpacked once, when it is first needed."""
 
     def __init__(self, content: bytes, file: str) -> None:
-        import zipfile
-
         from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-        from gstat_py.formats.points.workbook_limits import check_size
+        from gstat_py.formats.points.workbook_limits import check_archive, check_old_workbook
 
         self._file = file
         self._rows: dict[str, Rows] = {}
         with _unpacking(file):
-            with zipfile.ZipFile(io.BytesIO(content)) as archive:
-                check_size(archive, file)
+            check = check_archive if content.startswith(_ZIP) else check_old_workbook
+            check(content, file)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
             sheets = [s for s in self._book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         self._sheets = [sheet.name for sheet in sheets]
@@ -129,8 +126,14 @@ def _is_blank(row: list[str]) -> bool:
 
 @contextmanager
 def _unpacking(file: str) -> Iterator[None]:
+    from python_calamine import PasswordError
+
+    from gstat_py.formats.points.workbook_limits import locked
+
     try:
         yield
+    except PasswordError:
+        raise locked(file) from None
     except (GstatError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic of the library's Rust code is no Exception
