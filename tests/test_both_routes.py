@@ -122,6 +122,7 @@ for name in "id sk ok trend tin spline nr distance med div skew lsem xy".split()
     )
 for options, arguments in {
     "log": {"transform": "log"},
+    "boxcox=0.5, shift=1": {"boxcox": 0.5, "shift": 1},
     "I=2": {"threshold": 2},
     "ns='scores'": {"transform": "normal scores"},
     "log, standard": {"transform": "log", "standardise": True},
@@ -229,6 +230,30 @@ JOBS |= {
         BOTH + variograms(dict.fromkeys(TOGETHER, "auto")) + POINT_COMMAND,
         lambda: gs.krige(both(), "auto", TARGETS),
     ),
+    "reml": (
+        data("a", "boxcox=auto") + "variogram(a): reml;" + POINT_COMMAND,
+        lambda: gs.krige(observed(transform="auto"), "reml", TARGETS),
+    ),
+    "a drift with a hole": (
+        data("a", "drift='height.asc'") + A + "mask: 'holes.asc';",
+        lambda: gs.krige(observed(drifts="height.asc"), MODEL, "holes.asc"),
+    ),
+    "a map of classes": (
+        data("a", "factormap='strata.asc'") + A + POINT_COMMAND,
+        lambda: gs.krige(observed(factor_maps="strata.asc"), MODEL, TARGETS),
+    ),
+    "a column of classes": (
+        data("a", "factor='soil'") + A + "data(): 'soil.csv', x=1, y=2, factor='soil';",
+        lambda: gs.krige(observed(factors=COLUMNS["soil"]), MODEL, POINTS, factors=COLUMNS["soil"]),
+    ),
+    "a column of folds": (
+        data("a", "fold='soil'") + A + "set xvalid=1;",
+        lambda: gs.cross_validate(observed(folds=COLUMNS["soil"]), MODEL),
+    ),
+    "gs in batches, with gstat's ties": (
+        data("a", "max=8") + A + "mask: 'holes.asc'; set batch=2; set ties='gstat';" + SIMULATED,
+        lambda: gs.simulate(observed(**NEAR), MODEL, "holes.asc", batch=2, ties="gstat", **DRAWS),
+    ),
     "folds": (
         data() + A + "set xvalid=1; set nfold=5; set seed=2;",
         lambda: gs.cross_validate(observed(), MODEL, folds=5, seed=2),
@@ -287,6 +312,19 @@ def test_the_same_numbers_and_warnings(name, files):
     digits = 1e-6 if by_file.geometry else 1e-10  # the maps of a job have 4-byte cells
     for values, expected in zip(by_call.table().values(), columns, strict=True):
         assert_allclose(values, expected, rtol=digits, atol=1e-12)
+
+
+@pytest.mark.parametrize("simulated", [False, True])
+def test_the_same_summaries(files, simulated):
+    asked = "means(a); deviations(a); quantiles(a, 0.8); exceedances(a, 2);"
+    by_file = gs.run_text(data("a", "log") + A + POINT_COMMAND + asked + SIMULATED * simulated)
+    logs = observed(transform="log")
+    if simulated:
+        result = gs.simulate(logs, MODEL, TARGETS, **DRAWS)
+    else:
+        result = gs.krige(logs, MODEL, TARGETS)
+    by_call = [result.mean(), result.deviation(), result.quantile(0.8), result.exceedance(2)]
+    assert_allclose(by_call, list(by_file.summaries.values()), rtol=1e-10)
 
 
 def test_every_method_is_tried():
