@@ -304,7 +304,9 @@ def test_the_same_numbers_and_warnings(name, files):
     by_call = call().results
     assert by_call.action == by_file.action
     assert by_call.models == by_file.models
-    assert causes(by_call) == causes(by_file)
+    of_reading = len(by_file.warnings) - len(by_file.messages)  # a job gives these as it reads
+    as_read = [("", text.split()[-4:]) for text in by_file.warnings[:of_reading]]
+    assert causes(by_call) == as_read + causes(by_file)
     assert len(by_call.warnings) == len(by_file.warnings)
     assert by_call.warnings or name not in MUST_WARN
     columns = list(by_file.table().values())
