@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 
 from gstat_py.errors import printable, quoted
@@ -50,8 +50,12 @@ class Fonts:
     """Chooses those of one picture, and remembers the characters that none has."""
 
     def __init__(self) -> None:
-        self.files = [usual_font()]  # those in use
         self._lacking: list[str] = []
+
+    @cached_property
+    def files(self) -> list[str]:
+        """Those in use."""
+        return [usual_font()]
 
     def file_for(self, character: str) -> str | None:
         """A font that has it; one that is in use already if possible."""

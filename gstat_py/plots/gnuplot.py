@@ -11,10 +11,14 @@ import numpy as np
 from gstat_py.arrays import Array
 from gstat_py.errors import NotAllowedError, printable, quoted
 from gstat_py.models.model import Model
+from gstat_py.plots.tex import escaped
 from gstat_py.variogram.table import SampleVariogram
 
 _PLAIN_FILE = re.compile(r"[\w./][\w./ +-]*")  # gnuplot runs names that start with < and more
 _TERMINAL = re.compile(r"""(?!lua)[a-z0-9_]+(?:[\w ,.+-]|"[\w ,.#-]*"|'[\w ,.#-]*')*""")
+# The terminals that hand their texts to TeX as they are, by the shortest names that gnuplot takes
+_TEX_TERMINAL = re.compile(r"cairol|con|eepic|emt|epsl|lat|mp|pict|psl|pst|tex|tik|tpic")
+_MARKUP = re.compile(r"[_^@&~{}\\]")
 
 
 def text(words: str) -> str:
@@ -61,6 +65,8 @@ def variogram_script(
                 f"gpterm: {quoted(style.terminal)} is not a terminal's name with plain options"
             )
         yield f"set term {style.terminal}\n"
+        if _TEX_TERMINAL.match(style.terminal.strip()):
+            title = escaped(title)
     yield "set termoption noenhanced\nset key bottom right\n"
     yield f"set xlabel 'distance'\nset ylabel {text(sample.quantity)}\n"
     yield f"set xrange [0:{sample.axis_end:g}]\n"
@@ -126,13 +132,18 @@ class WeightScript:
         return f"plot {','.join(entries)}\n" + "".join(_rows(g[:, 0], g[:, 1]) for g in groups)
 
 
+def _plain(name: str) -> str:
+    """A title without markup, beside others that have it."""
+    return text(name) + (" noenhanced" if _MARKUP.search(name) else "")
+
+
 def _labelled(used: Sequence[Weighted], predicted: int, here: str) -> str:
     lines = []
     for k, one in enumerate(used):
         lines.append(f"# variable {k}:\n")
         pairs = zip(one.weights[predicted], one.points, strict=True)
         lines += [f'set label " {w:.3f}" at {p[0]:g},{p[1]:g} left\n' for w, p in pairs]
-    titles = "".join(f"'-' title {text(one.name)}," for one in used)
+    titles = "".join(f"'-' title {_plain(one.name)}," for one in used)
     lists = "".join(_rows(one.points[:, 0], one.points[:, 1]) for one in used)
     return f"{''.join(lines)}plot {titles}'-' title 's_0'\n{lists}{here}pause -1\nreset\n"
 

@@ -10,25 +10,21 @@ import numpy as np
 from gstat_py.models.model import Model
 from gstat_py.plots.gnuplot import Style, value_limits
 from gstat_py.plots.palettes import round_marks
+from gstat_py.plots.tex import escaped
 from gstat_py.variogram.table import SampleVariogram
 
 _WIDTH, _HEIGHT = 300, 200  # points
 
 
 def _text(words: str) -> str:
-    plain = (
-        c if c.isalnum() or c in " .,()+-/" else f"{{\\ttfamily\\char{ord(c)}}}"
-        for c in words
-        if c.isprintable()
-    )
-    return "{\\footnotesize " + "".join(plain) + "}"
+    return "{\\footnotesize " + escaped(words) + "}"
 
 
 def variogram_picture(
     sample: SampleVariogram, model: Model | None, title: str, style: Style
 ) -> Iterator[str]:
     """The estimates, their numbers of pairs and the model."""
-    (low, high) = value_limits(sample, model)
+    low, high = value_limits(sample, model)
     reach = sample.axis_end
 
     def at(h: float, value: float) -> str:

@@ -199,6 +199,8 @@ def _painter(kind: str) -> click.Command:
         from gstat_py.plots import classes
 
         grid = read_grid(source, files)
+        if o["title"] and not o["legend"]:
+            files.warn("-T has no effect without a legend, whose title it is; add -l 1 or -l 2")
         bounds = _class_bounds(grid, o)
         style = classes.Style(
             bounds,
@@ -208,7 +210,7 @@ def _painter(kind: str) -> click.Command:
             title=source if o["title"] is None else o["title"],
             **{name: o[name] for name in ("legend", "ticks", "frame", "opaque", "interlaced")},
         )
-        files.write(target, [classes.image_file(grid, style, kind)])
+        files.write(target, [classes.image_file(grid, style, kind, files.warn)])
 
     return paint
 
