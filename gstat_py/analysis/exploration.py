@@ -83,9 +83,9 @@ def explore(study: Study) -> Exploration:
     return Exploration(study, overall, tuple(directional), vertical, scatters)
 
 
-def overall_variogram(study: Study) -> SampleVariogram:
+def overall_variogram(study: Study, number: int = 0) -> SampleVariogram:
     """That of `explore`, which takes little time however many observations there are."""
-    every = residuals(study, 0)
+    every = residuals(study, number)
     data = _at_most(every, MOST_IN_VARIOGRAMS)
     return sample_variogram(data, None, _options(study, every), study.runner)
 

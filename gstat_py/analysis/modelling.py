@@ -74,6 +74,7 @@ def _with_likelihood(study: Study, number: int) -> Study:
         study,
         problem=replace(study.problem, variables=tuple(variables), models=models),
         automatic={other: way for other, way in study.automatic.items() if other != pair},
+        by_likelihood=(*study.by_likelihood, number),
     ).warned(Message(text, "model", number) for text in fit.warnings)
 
 

@@ -36,6 +36,7 @@ class Study:
     automatic: Mapping[Pair, str] = field(default_factory=dict)
     # Sample variograms that were given in place of data, or that models were fitted to
     samples: Mapping[Pair, SampleVariogram] = field(default_factory=dict)
+    by_likelihood: tuple[int, ...] = ()  # the variables whose model was found without one
     marginals: tuple[float | CellCovariate, ...] = ()  # a mean and a variance for each variable
     zones: Zones | None = None
     zone_quantities: tuple[Quantity, ...] = ()  # of the mean of each zone

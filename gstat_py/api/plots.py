@@ -66,7 +66,7 @@ def plot(
     result : Prediction, Simulation, CrossValidation, Results, Observations, SampleVariogram, Fit or Model
         A prediction gives maps of the value and its standard deviation, in the units of the data
         where the method allows. A simulation gives its first four realisations, their mean and
-        deviation, and any zones. Observations give what `gstat-py -e explore` draws. A fit gives
+        deviation, what else it was asked for, and any zones. Observations give what `gstat-py -e explore` draws. A fit gives
         its model, with the sample variogram of its data.
     file : path, optional
         Also write the figure, as .png, .pdf, .svg, .eps, .gif or .jpg.
@@ -214,21 +214,23 @@ def _usual(results: Results) -> dict[Quantity, Array]:
     held = held_quantities(results)
     if results.study is None:
         return held
-    wanted = usual_quantities(results)
+    asked = [quantity for quantity in held if quantity.kind in ("quantile", "exceedance")]
+    wanted = usual_quantities(results) + asked
     if results.validation is not None:
         first = results.study.names[:1]
         wanted = [q for q in wanted if q.kind == "mean" and q.variable in first]
     table: dict[Quantity, Array] = {}
     for name in results.study.result_names:
         own = {q: values for q, values in held.items() if q.variable == name}
-        drawn = Quantity("realisation", (name,), range(len(own)))
+        shown = sum(q.kind == "simulation" for q in own)
+        drawn = Quantity("realisation", (name,), range(shown))
         summaries = {q: result_of(results, q) for q in wanted if q.variable == name}
         if name not in results.realisations:
             table |= summaries or own
         elif can_give(results, drawn):
             table |= one_by_one({drawn: result_of(results, drawn)}) | summaries
         else:
-            table |= own
+            table |= own | summaries
     return table
 
 

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from gstat_py.analysis.exploration import overall_variogram
 from gstat_py.analysis.methods import METHODS
 from gstat_py.analysis.quantities import IN_DATA_UNITS, Quantity
 from gstat_py.analysis.results import Results
@@ -26,6 +27,7 @@ from gstat_py.plots.maps import Field, Space, field_panel, residual_panel
 from gstat_py.plots.panels import Panel, agreement_panel, variogram_panel, with_unit
 from gstat_py.plots.saving import REALISATIONS_SHOWN
 from gstat_py.prediction.validation import Validation
+from gstat_py.variogram.table import SampleVariogram
 
 _SERIES = ("simulation", "realisation")
 _LEVELS = ("prediction", "simulation", "mean", "quantile", "realisation")  # of the variable itself
@@ -202,7 +204,7 @@ class ResultPanels:
     def variograms(self) -> Iterator[Panel]:
         """Each sample variogram with its model, and each variogram map."""
         results = self.results
-        for pair, sample in results.samples.items():
+        for pair, sample in self._samples().items():
             model = results.models.get(pair)
             unit = self.captions.distance_unit
             yield variogram_panel(sample, model, self._pair_title(pair), distance_unit=unit)
@@ -212,6 +214,18 @@ class ResultPanels:
             legend = "covariance" if results.method == "covariogram" else "semivariance"
             title = f"{self._pair_title(pair)}: variogram map"
             yield field_panel(lags, Field(values, title, legend, scale_for([values])))
+
+    def _samples(self) -> dict[tuple[str, str], SampleVariogram]:
+        """Those of the results, and one for each model that the likelihood found without any."""
+        samples = dict(self.results.samples)
+        study = self.results.study
+        if study is None or study.method.task == "variography":
+            return samples
+        for number in study.by_likelihood:
+            pair = (study.names[number],) * 2
+            if pair not in samples:
+                samples[pair] = overall_variogram(study, number)
+        return samples
 
     def _pair_title(self, pair: tuple[str, str]) -> str:
         variables = self.results.variables
