@@ -1,17 +1,20 @@
 """Points, lines and polygons from GIS files give what the same numbers in a table give."""
 
+import gzip
 import json
 import shutil
 import subprocess
 from pathlib import Path
+from unittest import mock
 
 import geopandas
 import numpy as np
+import pyogrio
 import pytest
 import shapely
 from rasterio.warp import transform
 
-from support import table, write_mask
+from support import rows, table, write_mask
 
 UTM = "EPSG:32631"
 RANDOM = np.random.default_rng(8)
@@ -28,8 +31,8 @@ def samples(**columns):
 
 @pytest.fixture
 def wanted(gstat):
-    rows = "".join(f"{x},{y},{zinc}\n" for x, y, zinc in zip(X, Y, ZINC, strict=True))
-    Path("d.csv").write_text("east,north,zinc\n" + rows)
+    lines = "".join(f"{x},{y},{zinc}\n" for x, y, zinc in zip(X, Y, ZINC, strict=True))
+    Path("d.csv").write_text("east,north,zinc\n" + lines)
     Path("at").write_text("500200 5600300\n500700 5600650\n")
     gstat(job=f"data(a): 'd.csv', x=1, y=2, v=3; {REST}")
     return table("out")
@@ -177,9 +180,78 @@ def test_zones_from_polygons(gstat):
         "set results='zones.csv';"
     )
     cells = np.mean([np.loadtxt(f"r0{k}", skiprows=6) for k in range(2)], axis=0)
-    rows = [line.split(",") for line in Path("zones.csv").read_text().splitlines()]
-    assert rows[0] == ["zone", "cells", "area", "a_mean"]
-    assert [row[:3] for row in rows[1:3]] == [["a west", "4", "400"], ["east", "11", "1100"]]
-    assert rows[3] == ["far", "0", "0", ""]
+    lines = [line.split(",") for line in Path("zones.csv").read_text().splitlines()]
+    assert lines[0] == ["zone", "cells", "area", "a_mean"]
+    assert [row[:3] for row in lines[1:3]] == [["a west", "4", "400"], ["east", "11", "1100"]]
+    assert lines[3] == ["far", "0", "0", ""]
     means = [cells[:, 0].mean(), (cells[:, 1:].sum() - cells[0, 3]) / 11]
-    assert [float(row[3]) for row in rows[1:3]] == pytest.approx(means, abs=1e-5)
+    assert [float(row[3]) for row in lines[1:3]] == pytest.approx(means, abs=1e-5)
+
+
+@pytest.mark.parametrize("kind", ["feature", "Feature ", None])
+def test_a_feature_of_a_wrong_type_is_not_passed_over(gstat, wanted, kind):
+    layer = json.loads(samples().to_json())
+    layer["features"][4]["type"] = kind
+    Path("d.geojson").write_text(json.dumps(layer))
+    assert "feature 5 has the type" in gstat(job=f"data(a): 'd.geojson', v=1; {REST}", code=7).err
+
+
+@pytest.mark.parametrize("ending", ["gpkg", "shp", "geojson"])
+def test_a_layer_without_points_is_refused(gstat, wanted, ending):
+    job = f"data(a): 'd.{ending}', v=1; {REST}"
+    samples().iloc[:0].to_file(f"d.{ending}")
+    assert "no features" in gstat(job=job, code=7).err
+    samples().set_geometry([None] * 20, crs=UTM).to_file(f"d.{ending}")
+    assert "no feature has a geometry" in gstat(job=job, code=4).err
+    samples().set_geometry(samples().buffer(1)).to_file(f"d.{ending}")
+    assert "no single points" in gstat(job=job, code=4).err
+
+
+def test_an_unknown_system_in_a_file(gstat, wanted):
+    samples().to_file("d.shp")
+    rest = REST.replace("y=2", f"y=2, crs='{UTM}'")
+    Path("d.prj").write_text('LOCAL_CS["Mine grid",UNIT["metre",1]]')
+    assert "local or unknown system" in gstat(job=f"data(a): 'd.shp', v=1; {rest}").err
+    np.testing.assert_allclose(table("out"), wanted)
+    Path("d.prj").write_text('PROJCS["cut sh')
+    assert "system cannot be read" in gstat(job=f"data(a): 'd.shp', v=1; {rest}", code=7).err
+
+
+@pytest.mark.parametrize("name", ["/vsizip/d.zip/d.shp", "/vsimem/d.gpkg", "GPKG:d.gpkg"])
+@pytest.mark.parametrize("command", ["data(a): '{}', v=1;", "edges: '{}';", "set zones='{}';"])
+def test_secure_mode_refuses_virtual_paths(gstat, wanted, name, command):
+    samples().to_file("d.gpkg")
+    job = "mask: 'grid.asc'; predictions(a): 'p'; data(a): 'd.csv', x=1, y=2, v=3;"
+    assert "not a plain local file" in gstat("-S", job + command.format(name), code=19).err
+
+
+def test_a_layer_is_read_once_for_all_variables(gstat, wanted, monkeypatch):
+    samples(lead=ZINC / 2).to_file("d.gpkg")
+    read = mock.Mock(wraps=pyogrio.raw.read)
+    monkeypatch.setattr(pyogrio.raw, "read", read)
+    gstat("-o out", "data(a): 'd.gpkg', v=1; data(b): 'd.gpkg', v=2; data(): 'd.gpkg';")
+    np.testing.assert_allclose(table("out")[:, [2, 4]], np.column_stack([ZINC, ZINC / 2]), 1e-5)
+    assert read.call_count == 1
+
+
+def test_actions_read_layers(gstat, wanted):
+    samples().to_file("d.gpkg", layer="soil")
+    samples().iloc[:5].to_file("d.gpkg", layer="wells")
+    assert "--layer 'soil'" in gstat("-e semivariogram -v zinc d.gpkg", code=2).err
+    of_layer = rows(gstat("-e semivariogram -v zinc --layer soil d.gpkg").out)
+    np.testing.assert_array_equal(of_layer, rows(gstat("-e semivariogram d.csv").out))
+    assert len(of_layer) > 5
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (b"PK\3\4" + bytes(50), "zip archive"),
+        (gzip.compress(b"1 2 3\n"), "gzip"),
+        (b"<!DOCTYPE html>\n<html>404</html>\n", "web page"),
+        (b"<?xml version='1.0'?>\n<kml></kml>\n", "KML"),
+    ],
+)
+def test_a_format_that_is_not_read_is_named(gstat, content, words):
+    Path("d.dat").write_bytes(content)
+    assert words in gstat("-x", "data(a): 'd.dat', x=1, y=2, v=3;", code=7).err

@@ -30,6 +30,8 @@ SHAPEFILE = FeatureFormat(
 FLATGEOBUF = FeatureFormat("FlatGeobuf", (".fgb",), rb"fgb\x03fgb")
 GEOJSON = FeatureFormat("GeoJSON", (".geojson", ".json"), rb"\s*\{\s*\"")
 _FORMATS = (GEOPACKAGE, SHAPEFILE, FLATGEOBUF, GEOJSON)
+_GEOMETRY_MEMBER = re.compile(r'"geometry"\s*:')
+_FEATURE_TYPE = re.compile(r'"type"\s*:\s*"Feature"')
 _MAY_HOLD_A_LINK = re.compile(r'"(?:link|url|href)|\\u00[4-7]', re.IGNORECASE)
 
 
@@ -44,6 +46,8 @@ def format_of(path: Path) -> FeatureFormat | None:
     for entry in _FORMATS:
         if path.suffix.lower() == entry.endings[0] and path.is_file():
             state = f"is no {entry.name} file, or is damaged" if head else "is empty"
+            if head and entry is GEOJSON:
+                state += f", as it starts with {quoted(' '.join(decode(head).split())[:12])}"
             raise ReadError(f"{quoted(str(path))}: it {state}; export it again")
     return None
 
@@ -66,3 +70,19 @@ def refuse_links(text: str, name: str) -> None:
             json.loads(text, object_pairs_hook=check, strict=False)
         except (ValueError, RecursionError) as error:
             raise ReadError(f"{quoted(name)}: it is not valid JSON ({error})") from None
+
+
+def require_typed_features(text: str, name: str) -> None:
+    """GDAL passes over a member of a collection whose type is not exactly `Feature`."""
+    if len(_GEOMETRY_MEMBER.findall(text)) <= len(_FEATURE_TYPE.findall(text)):
+        return
+    try:
+        features = json.loads(text, strict=False).get("features")
+    except (ValueError, RecursionError):
+        return  # GDAL tells what is wrong
+    for number, feature in enumerate(features if isinstance(features, list) else (), 1):
+        if isinstance(feature, dict) and feature.get("type") != "Feature":
+            raise ReadError(
+                f"{quoted(name)}: feature {number} has the type {quoted(str(feature.get('type')))}"
+                '; give it "type": "Feature"'
+            )

@@ -23,6 +23,7 @@ from gstat_py.formats.feature_guard import (
     FeatureFormat,
     format_of,
     refuse_links,
+    require_typed_features,
 )
 from gstat_py.formats.files import Files, is_special
 from gstat_py.formats.grids import cells, gdal_guard
@@ -195,6 +196,7 @@ class FeatureFile:
             content = self._files.read_path(self._path)
             text = decode(content)
             refuse_links(text, self.name)
+            require_typed_features(text, self.name)
             if usable and text.encode() == content:
                 return f"GeoJSON:{path}"
             copy.write_bytes(text.encode())
@@ -281,4 +283,6 @@ def read_layer(
         if path.exists():
             features = find_features(path, files)
             return None if features is None else features.layer(chosen or layer, shapes)
+    if files.secure and not is_special(name):
+        gdal_guard.refuse_virtual(file)
     return None

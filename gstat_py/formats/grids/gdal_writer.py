@@ -71,7 +71,9 @@ def _encode(grid: Grid, name: str) -> Parts:
         raise CannotWriteReals
     folder, base = ("", "grid") if is_special(name) else os.path.split(name)
     ending = gdal.USUAL_ENDINGS.get(driver, grid.details.get("ending", ""))
-    if driver in gdal.USUAL_ENDINGS and not Path(base).suffix:
+    suffix = Path(base).suffix
+    replaces_suffix = driver == "ILWIS" and suffix != ending
+    if replaces_suffix or (driver in gdal.USUAL_ENDINGS and not suffix):
         base += ending
     try:
         made = _files_of(grid, base)

@@ -22,6 +22,8 @@ _INSIDE_R_QUOTES = r'(?:[^"\\]|\\.)*+'
 _BETWEEN_BLANKS = re.compile(
     rf'"({_INSIDE_QUOTES})"(?![^\s,])|"({_INSIDE_R_QUOTES})"(?![^\s,])|([^\s,]+)'
 )
+# A last field such as "6" core", as release 0.1.0 wrote a label that holds a quote
+_LABEL_WITH_QUOTE = re.compile(r'([^"]+ )"([^"]*" [^"\d]*[^"\d\s])"')
 _BLANK_IN_LIMIT = re.compile(r"(?<![^\s,])< +(?=[0-9.])")
 
 
@@ -41,6 +43,8 @@ class Dialect:
             return list(map(str.strip, line.split(self.delimiter)))
         if "<" in line:
             line = _BLANK_IN_LIMIT.sub("<", line)
+        if has_quotes and (parts := _LABEL_WITH_QUOTE.fullmatch(line)):
+            return [*fields(parts[1]), parts[2]]
         if has_quotes:
             return [_unquoted(*groups) for groups in _BETWEEN_BLANKS.findall(line)]
         return fields(line)

@@ -133,6 +133,11 @@ def _points(layer: Layer, warnings: list[Message]) -> Array:
     import shapely
 
     single = layer.has("point") & (shapely.get_num_coordinates(layer.geometries) == 1)
+    if shapely.is_missing(layer.geometries).all():
+        raise NotAllowedError(
+            f"{quoted(layer.file)}: no feature has a geometry that can be read; name the columns "
+            f"of the coordinates with {option('x', '')} and {option('y', '')}, or export it again"
+        )
     if not single.any():
         raise NotAllowedError(
             f"{quoted(layer.file)}: it holds no single points; name its columns with "

@@ -17,7 +17,7 @@ from gstat_py.formats.points.layout import lay_out, without_other_rows
 from gstat_py.formats.points.numbers import MAY_BE_THOUSANDS, StoredNumber
 from gstat_py.formats.points.point_table import PointSource, PointTable, Request
 from gstat_py.formats.points.tables import table_of
-from gstat_py.formats.points.words import is_error_value, name_key
+from gstat_py.formats.points.words import is_error_value, is_number, name_key
 from gstat_py.messages import option
 
 KIND = "workbook"
@@ -78,6 +78,8 @@ class _Workbook:
         filled = filled or [sheet for sheet in self._sheets if self._rows_of(sheet).fields]
         if not filled:
             raise ReadError(f"{quoted(self._file)}: it is empty")
+        if len(filled) > 1:  # a sheet of notes holds no data
+            filled = [sheet for sheet in filled if _has_numbers(self._rows_of(sheet))] or filled
         if len(filled) > 1:
             raise NotAllowedError(
                 f"{option('layer')}: {quoted(self._file)} has data on the sheets {listed(filled)}; "
@@ -116,6 +118,10 @@ def _text(cell: object) -> str:
     if isinstance(cell, bool):
         return str(cell).upper()
     return str(cell).strip()
+
+
+def _has_numbers(rows: Rows) -> bool:
+    return any(is_number(field) for row in rows.fields for field in row)
 
 
 def _is_blank(row: list[str]) -> bool:
