@@ -17,8 +17,16 @@ if TYPE_CHECKING:
     from gstat_py.prediction.kriging import KrigingType
     from gstat_py.prediction.predictor import Predictor
 
-# Takes the problem, the options, and whether variances are wanted
-Factory: TypeAlias = Callable[[Problem, Options, bool], "Predictor"]
+
+@dataclass(frozen=True)
+class Demand:
+    """What a predictor is prepared for, and with."""
+
+    variances: bool
+    threads: int
+
+
+Factory: TypeAlias = Callable[[Problem, Options, Demand], "Predictor"]
 
 
 @dataclass(frozen=True)
@@ -71,31 +79,31 @@ class Method:
         return self.kriging in ("simple", "universal")
 
 
-def _inverse_distance(problem: Problem, options: Options, variances: bool) -> Predictor:
+def _inverse_distance(problem: Problem, options: Options, demand: Demand) -> Predictor:
     from gstat_py.prediction.inverse_distance import InverseDistance
 
     return InverseDistance(problem, options.power)
 
 
-def _least_squares(problem: Problem, options: Options, variances: bool) -> Predictor:
+def _least_squares(problem: Problem, options: Options, demand: Demand) -> Predictor:
     from gstat_py.prediction.least_squares import LeastSquares
 
     return LeastSquares(problem)
 
 
-def _kriger(kind: KrigingType, problem: Problem, options: Options, variances: bool) -> Predictor:
+def _kriger(kind: KrigingType, problem: Problem, options: Options, demand: Demand) -> Predictor:
     from gstat_py.prediction.kriging import Kriging
 
-    return Kriging(problem, kind, variances)
+    return Kriging(problem, kind, demand.variances, demand.threads)
 
 
-def _triangles(problem: Problem, options: Options, variances: bool) -> Predictor:
+def _triangles(problem: Problem, options: Options, demand: Demand) -> Predictor:
     from gstat_py.prediction.triangles import Triangles
 
     return Triangles(problem)
 
 
-def _spline(problem: Problem, options: Options, variances: bool) -> Predictor:
+def _spline(problem: Problem, options: Options, demand: Demand) -> Predictor:
     from gstat_py.prediction.spline import Spline
 
     return Spline(problem)
@@ -107,13 +115,13 @@ def _require_surface(name: str, problem: Problem) -> None:
     require_distinct_sites(problem, name)
 
 
-def _describer(name: str, problem: Problem, options: Options, variances: bool) -> Predictor:
+def _describer(name: str, problem: Problem, options: Options, demand: Demand) -> Predictor:
     from gstat_py.prediction import descriptions
 
     return descriptions.Description(problem, getattr(descriptions, name), options.quantile)
 
 
-def _local_variogram(problem: Problem, options: Options, variances: bool) -> Predictor:
+def _local_variogram(problem: Problem, options: Options, demand: Demand) -> Predictor:
     from gstat_py.analysis.fitting import least_squares_fitter
     from gstat_py.variogram.local import LocalVariogram
 
@@ -122,7 +130,7 @@ def _local_variogram(problem: Problem, options: Options, variances: bool) -> Pre
     return LocalVariogram(problem, options.sample, fitter)
 
 
-def _position(in_polygons: bool, problem: Problem, options: Options, variances: bool) -> Predictor:
+def _position(in_polygons: bool, problem: Problem, options: Options, demand: Demand) -> Predictor:
     from gstat_py.prediction.descriptions import Position
 
     return Position(len(problem.variables), problem.edges if in_polygons else None)

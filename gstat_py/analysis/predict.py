@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from gstat_py.analysis.methods import Demand
 from gstat_py.analysis.quantities import IN_DATA_UNITS, Quantity
 from gstat_py.analysis.results import Results
 from gstat_py.analysis.study import Study
@@ -19,11 +20,12 @@ def make_predictor(study: Study, problem: Problem, variances: bool = True) -> Pr
     """The study's method, prepared for `problem`. Without `variances` it may leave them out."""
     method = study.method
     options = study.options
+    demand = Demand(variances=variances, threads=study.runner.threads)
     assert method.factory is not None
     if method.takes_all_variables or study.plan.mode == "single" or study.is_joint:
-        predictor = method.factory(problem, options, variances)
+        predictor = method.factory(problem, options, demand)
     else:
-        parts = [method.factory(alone, options, variances) for alone in problem.each()]
+        parts = [method.factory(alone, options, demand) for alone in problem.each()]
         predictor = Stratified(parts) if study.plan.stratified else Separate(parts)
     if options.order and method.interpolates:
         return Ordered(predictor, options.order)

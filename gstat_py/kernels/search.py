@@ -228,7 +228,7 @@ def _gather(
     half_side = query.radius + (noise + share * query.radius)
     inner = len(tree.first_child)
     lane_numbers = load(work.lane_numbers, 0)
-    size = total = surplus = np.intp(0)
+    size = total = surplus = int(np.intp(0))
     stack[0] = 0
     gaps[0] = 0.0
     depth = 1

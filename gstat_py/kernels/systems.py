@@ -164,8 +164,8 @@ def solve(
         for k in range(LANES):
             work.batch[k] = rows[min(first + k, len(rows) - 1)]
         n = assemble(table, systems, work)
-        _factor(matrix, work.pivots, n + p, n + p + m + 1)
-        worst = _largest_loss(work.pivots, n)
+        factor(matrix, work.pivots, n + p, n + p + m, n + p + m + 1)
+        worst = largest_loss(work.pivots, n)
         for a in range(out.weights.shape[1]):
             _substitute_back(matrix, n + p, row_start(n + p + a))
         for k in range(LANES):
@@ -185,9 +185,9 @@ def solve(
                     out.covariances[t, a, b] = out.covariances[t, b, a] = value
 
 
-@inlined
-def _factor(matrix: Array, pivots: Array, eliminated: int, rows: int) -> None:
-    """Left-looking LDL′ of the first columns, and the Schur complement of the others.
+@part
+def factor(matrix: Array, pivots: Array, eliminated: int, columns: int, rows: int) -> None:
+    """Left-looking LDL′ of the first columns, and the Schur complement in the other `columns`.
 
     Blocks of four rows by two columns keep the work in registers, and read up to three more rows.
     """
@@ -195,7 +195,7 @@ def _factor(matrix: Array, pivots: Array, eliminated: int, rows: int) -> None:
     right = 3 * pivots.shape[1]
     for at in range(row_start(rows), row_start(rows + 3), LANES):
         store(matrix, at, 0.0)
-    for column in range(0, rows - 1, 2):
+    for column in range(0, columns, 2):
         depth = min(column, eliminated) * LANES
         here = column * LANES
         beside = (column + 1) * LANES
@@ -251,7 +251,7 @@ def _factor(matrix: Array, pivots: Array, eliminated: int, rows: int) -> None:
 
 
 @inlined
-def _largest_loss(pivots: Array, n: int) -> Lanes:
+def largest_loss(pivots: Array, n: int) -> Lanes:
     """The largest ratio of a diagonal element of C to its pivot; infinite if a pivot is ≤ 0."""
     worst = splat(1.0)
     for at in range(0, n * LANES, LANES):

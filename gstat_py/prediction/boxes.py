@@ -16,6 +16,7 @@ _NODES = np.cos(_ANGLES)
 _TO_COEFFICIENTS = np.cos(np.outer(_ANGLES, np.arange(ORDER))) * (2 / ORDER)
 _TO_COEFFICIENTS[:, 0] /= 2
 _SPARE_LEVELS = 2  # beyond those that even targets need, for where they are denser
+_IN_ANY_ORDER = 4  # so many targets of one box count as equally close
 
 
 def _to_values(places: Array) -> Array:
@@ -26,8 +27,17 @@ def _to_values(places: Array) -> Array:
 _CHANGES = np.stack([_to_values((_NODES - 1) / 2), _to_values((_NODES + 1) / 2), _TO_COEFFICIENTS])
 
 
-def boxes_around(coordinates: Array, scale: float) -> Boxes:
-    """The boxes of (T, 3) targets, whose coordinates are multiplied by `scale`."""
+def close_together(coordinates: Array) -> Array:
+    """An order of (T, 3) targets in which consecutive ones lie close."""
+    depth = (len(coordinates) // _IN_ANY_ORDER).bit_length()
+    return boxes_around(coordinates, 1.0, depth).order
+
+
+def boxes_around(coordinates: Array, scale: float, depth: int | None = None) -> Boxes:
+    """The boxes of (T, 3) targets, whose coordinates are multiplied by `scale`.
+
+    By default they are halved as often as interpolation may need.
+    """
     count = len(coordinates)
     coordinates = np.require(coordinates, float, ["C", "W"])
     low = np.zeros(3)
@@ -36,7 +46,8 @@ def boxes_around(coordinates: Array, scale: float) -> Boxes:
     sides = (high - low) * scale
     orders = (ORDER, *(ORDER if side else 1 for side in sides[1:]))
     nodes = _nodes(orders)
-    depth = max(0, (count // (4 * nodes.shape[1])).bit_length() + _SPARE_LEVELS)
+    if depth is None:
+        depth = (count // (4 * nodes.shape[1])).bit_length() + _SPARE_LEVELS
     radii = np.tile(sides / 2, (depth + 1, 1))
     axes = np.zeros(depth, np.intp)
     for level in range(depth):

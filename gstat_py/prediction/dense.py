@@ -7,13 +7,15 @@ import numpy as np
 from gstat_py.arrays import Array
 from gstat_py.machine import require_memory, single_threaded_blas
 from gstat_py.messages import option
+from gstat_py.prediction import screening
 from gstat_py.prediction.absent_classes import condition_without, lacks_class
 from gstat_py.prediction.points import KrigingPoints
 from gstat_py.prediction.selection import Selection
 from gstat_py.prediction.solution import Solution, Status, status_by_condition
 from gstat_py.prediction.trend import orthonormal_whole
+from gstat_py.prediction.triangular import cholesky, invert_lower, times_lower, times_upper
 
-_BLOCK = 128
+_ROUNDING = 1e-15  # of the variance at a target, in a kriging variance
 LIMIT_THE_NEIGHBOURHOOD = (
     f"limit the neighbourhood with {option('maximum', '')} (say {option('maximum', '50')}) or "
     f"{option('radius', '')}"
@@ -28,15 +30,25 @@ def require_dense_memory(points: int, remedy: str) -> None:
 class DenseSystem:
     """The system of the points `index`, of which `counts` are of each kind."""
 
-    def __init__(self, points: KrigingPoints, index: Array, counts: Array, universal: bool) -> None:
+    def __init__(
+        self,
+        points: KrigingPoints,
+        index: Array,
+        counts: Array,
+        universal: bool,
+        *,
+        threads: int = 1,
+        many_variances: bool = False,
+    ) -> None:
         n = len(index)
         require_dense_memory(n, LIMIT_THE_NEIGHBOURHOOD)
         self.points = points
         self.index = index
         self.counts = counts
-        self.status = self._prepare(universal)
+        self.screening: screening.Screening | None = None
+        self.status = self._prepare(universal, threads, many_variances)
 
-    def _prepare(self, universal: bool) -> Status:
+    def _prepare(self, universal: bool, threads: int, many_variances: bool) -> Status:
         points = self.points
         index = self.index
         limit = self.points.problem.condition_limit
@@ -55,9 +67,14 @@ class DenseSystem:
         matrix = points.matrix(index, self.counts)
         self.solver: _Cholesky | _Pivoted
         try:
-            self.solver = _Cholesky(matrix, self.functions)
+            self.solver = _Cholesky(matrix, self.functions, threads)
         except np.linalg.LinAlgError:
             self.solver = _Pivoted(matrix, self.functions, self.counts)
+        else:
+            sound = self.solver.condition < screening.LARGEST_CONDITION
+            sound &= bool((points.prior.diagonal() > 0).all())
+            if many_variances and sound and len(index) >= screening.FEWEST_POINTS:
+                self.screening = screening.Screening(matrix, self.solver.inverse)
         status = Status(status_by_condition(points, np.array([self.solver.condition]))[0])
         if status < Status.TOO_FEW:
             self.dual = self.solver.solve(points.rows[index, 4][None], np.zeros((1, kept.sum())))
@@ -70,6 +87,9 @@ class DenseSystem:
         if self.status >= Status.TOO_FEW:
             return out
         out.status[self._lacks_class(basis)] = Status.CLASS_LACKING
+        if variances and not weights and self.screening is not None:
+            self._solve_clusters(targets, basis, out)
+            return out
         step = max(8, 2**20 // (len(self.index) + 1) // self.points.variables)
         for first in range(0, len(targets), step):
             some = slice(first, first + step)
@@ -80,6 +100,27 @@ class DenseSystem:
             if weights:
                 out.weights[some] = self.solver.solve(_flat(c), _flat(f))[0].reshape(c.shape)
         return out
+
+    def _solve_clusters(self, targets: Array, basis: Array, out: Solution) -> None:
+        """Targets that lie together share most of the work on their variances."""
+        assert self.screening is not None and isinstance(self.solver, _Cholesky)
+        m = self.points.variables
+        prior = self.points.prior
+        promising = True
+        for some in screening.clusters(targets, max(1, screening.MOST_ROWS // m)):
+            c, f = self._right_sides(targets[some], basis[some])
+            out.predictions[some] = self._predict(c, f)
+            if promising and len(some) * m >= screening.FEWEST_ROWS:
+                components, rest = self.screening.components(c, prior.diagonal())
+                out.covariances[some] = prior - self.solver.gram(c, f, components)
+                variances = np.einsum("taa->ta", out.covariances[some])
+                allowed = screening.TOLERANCE * variances + _ROUNDING * prior.diagonal()
+                failed = ~(rest.reshape(-1, m) <= allowed).all(axis=1)
+                promising = failed.mean() < 0.5
+                some = some[failed]
+                c = c[failed]
+                f = f[failed]
+            out.covariances[some] = prior - self.solver.gram(c, f)
 
     def leave_out(self, targets: Array, basis: Array, omitted: Selection) -> Solution:
         """As `solve`, had the rows `omitted` of the system not been there.
@@ -136,45 +177,39 @@ def _products(left: Array, right: Array, shape: tuple[int, ...]) -> Array:
 class _Cholesky:
     """C = LL′, held as L⁻¹, so that all work per target is matrix products."""
 
-    def __init__(self, matrix: Array, functions: Array) -> None:
-        self.inverse = np.linalg.cholesky(matrix)
+    def __init__(self, matrix: Array, functions: Array, threads: int) -> None:
+        self.inverse = cholesky(matrix, threads)
         if (self.inverse.diagonal() ** 2 <= 1e-13 * matrix.diagonal()).any():
             raise np.linalg.LinAlgError
-        invert_lower(self.inverse)
+        invert_lower(self.inverse, threads)
         scales = np.sqrt(matrix.diagonal())
         precisions = np.einsum("ij,ij->j", self.inverse, self.inverse) * scales**2
         largest = max(1.0, (matrix @ (1 / scales) / scales).max(initial=0))
         self.condition = float(largest * precisions.max(initial=1))
         self.q, r = np.linalg.qr(self.inverse @ functions)
         self.r_inverse = np.linalg.inv(r)
+        self.trend_weights = times_lower(self.q.T, self.inverse).T
 
     def _whiten(self, c: Array, f: Array) -> tuple[Array, Array]:
-        y = np.empty(c.shape)
-        for first in range(0, c.shape[1], _BLOCK):
-            last = first + _BLOCK
-            np.matmul(c[:, :last], self.inverse[first:last, :last].T, out=y[:, first:last])
+        y = times_upper(c, self.inverse)
         return y, f @ self.r_inverse - y @ self.q
 
-    def gram(self, c: Array, f: Array) -> Array:
-        """r′K⁻¹r for each target's right-hand sides r = (c, f)."""
-        y, u = self._whiten(_flat(c), _flat(f))
+    def gram(self, c: Array, f: Array, components: Array | None = None) -> Array:
+        """r′K⁻¹r for each target's right-hand sides r = (c, f).
+
+        If given, the `components` of L⁻¹c along orthonormal directions stand in for it.
+        """
+        if components is None:
+            y, u = self._whiten(_flat(c), _flat(f))
+        else:
+            y = components
+            u = _flat(f) @ self.r_inverse - _flat(c) @ self.trend_weights
         return _products(y, y, c.shape[:2]) - _products(u, u, c.shape[:2])
 
     def solve(self, c: Array, f: Array) -> tuple[Array, Array]:
         """K⁻¹r for each row r = (c, f), split likewise."""
         y, u = self._whiten(c, f)
-        return (y + u @ self.q.T) @ self.inverse, -u @ self.r_inverse.T
-
-
-def invert_lower(lower: Array) -> None:
-    """Invert a lower triangular matrix in place, by halves."""
-    half = len(lower) // 2
-    if len(lower) <= _BLOCK:
-        lower[:] = np.linalg.inv(lower.T).T  # no pivoting happens in an upper triangle
-        return
-    invert_lower(lower[:half, :half])
-    invert_lower(lower[half:, half:])
-    lower[half:, :half] = -(lower[half:, half:] @ (lower[half:, :half] @ lower[:half, :half]))
+        return times_lower(y + u @ self.q.T, self.inverse), -u @ self.r_inverse.T
 
 
 class _Pivoted:

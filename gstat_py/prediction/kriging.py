@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -20,12 +21,17 @@ from gstat_py.prediction.solution import Solution, require_solved
 
 KrigingType: TypeAlias = Literal["simple", "universal", "trend"]
 _FEW = 24  # with no more observations than this, leaving one out may leave too few
+_LARGE_TILE = 2**14  # enough rows of a wide grid for targets to have close ones on all sides
 
 
 class Kriging(Predictor):
     """Kriging of all variables of a problem jointly; ordinary kriging is the universal kind."""
 
-    def __init__(self, problem: Problem, kind: KrigingType, variances: bool = True) -> None:
+    tile_size = _LARGE_TILE
+
+    def __init__(
+        self, problem: Problem, kind: KrigingType, variances: bool = True, threads: int = 1
+    ) -> None:
         if kind != "universal":
             for model in problem.models.values():
                 model.require_sill("simple kriging" if kind == "simple" else "trend estimation")
@@ -44,11 +50,16 @@ class Kriging(Predictor):
         if enough and points.offsets[-1] and all(s.takes_all for s in points.searchers):
             index = everything.index[0]
             counts = everything.counts[0]
-            self.dense = interruptible(lambda: DenseSystem(points, index, counts, kind != "simple"))
-            self.tile_size = int(np.clip(2**20 // len(index), 256, self.tile_size))
+            prepare = partial(DenseSystem, threads=threads, many_variances=variances)
+            self.dense = interruptible(lambda: prepare(points, index, counts, kind != "simple"))
+            self.least_tile_size = int(np.clip(2**20 // len(index), 256, self.least_tile_size))
 
     def predict(self, targets: Targets) -> Estimates:
         points = self.points
+        step = self.least_tile_size
+        if targets.leave_out and len(targets) > step:  # it takes much memory for each target
+            starts = range(0, len(targets), step)
+            return Estimates.concatenate([self(targets[at : at + step]) for at in starts])
         basis = self.points.basis.at_targets(targets)
         solution, neighbours = self._solve(targets, basis)
         warnings = require_solved(points, solution.status, targets.coordinates, neighbours)
@@ -78,7 +89,7 @@ class Kriging(Predictor):
         given = None if self.kind == "simple" else basis
         if self.dense is None or (targets.leave_out and np.diff(points.offsets).min() <= _FEW):
             neighbours = points.select(targets)
-            return system.solve(points, neighbours, places, given), neighbours
+            return system.solve(points, neighbours, places, given, may_share=True), neighbours
         functions = basis[..., : 0 if given is None else None]
         if targets.leave_out:
             return self._leave_out(self.dense, targets, places, functions), points.everything()

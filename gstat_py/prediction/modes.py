@@ -18,6 +18,7 @@ class Separate(Predictor):
         self.parts = parts
         self.width = len(parts)
         self.tile_size = min(part.tile_size for part in parts)
+        self.least_tile_size = min(part.least_tile_size for part in parts)
 
     def predict(self, targets: Targets) -> Estimates:
         estimates = Estimates.missing(len(targets), self.width)
@@ -35,6 +36,7 @@ class Stratified(Predictor):
     def __init__(self, parts: Sequence[Predictor]) -> None:
         self.parts = parts
         self.tile_size = min(part.tile_size for part in parts)
+        self.least_tile_size = min(part.least_tile_size for part in parts)
 
     def predict(self, targets: Targets) -> Estimates:
         estimates = Estimates.missing(len(targets), 1)
@@ -52,6 +54,7 @@ class Ordered(Predictor):
         self.order = order
         self.width = inner.width
         self.tile_size = inner.tile_size
+        self.least_tile_size = inner.least_tile_size
 
     def predict(self, targets: Targets) -> Estimates:
         estimates = self.inner(targets)

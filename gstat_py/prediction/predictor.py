@@ -75,6 +75,7 @@ class Predictor(ABC):
 
     width = 1  # the number of variables in its estimates
     tile_size = TILE_SIZE
+    least_tile_size = TILE_SIZE  # down to this, tiles shrink to give all threads some work
 
     def __call__(self, targets: Targets) -> Estimates:
         if not len(targets):

@@ -15,6 +15,7 @@ from gstat_py.prediction.trend import Orthonormal
 
 _ALWAYS_DENSE = 400  # from this many neighbours on, LAPACK beats eight systems at a time
 _DENSE_IF_SHARED = 64  # and from this many, if enough targets have the same ones
+_WORTH_SHARING = 2**17  # neighbours in a tile; a small job need not load or compile more kernels
 _ROUNDING = 1e-7  # a kriging variance below this part of a typical one may stand for 0
 
 
@@ -24,8 +25,13 @@ def solve(
     targets: Array,
     basis: Array | None,
     weights: bool = False,
+    *,
+    may_share: bool = False,
 ) -> Solution:
-    """Krige at (T, 3) targets: universally if their (T, m, p) base functions are given."""
+    """Krige at (T, 3) targets: universally if their (T, m, p) base functions are given.
+
+    With `may_share` the targets are likely to have neighbours in common, and get no weights.
+    """
     count = len(targets)
     m = points.variables
     out = Solution.empty(count, m, neighbours.index.shape[1], weights)
@@ -45,6 +51,10 @@ def solve(
                 out.weights[rows], own[:, None], axis=2
             )
         waiting[rows] = False
+    if may_share and neighbours.index.size >= _WORTH_SHARING and not points.problem.condition_limit:
+        from gstat_py.prediction.shared import solve_shared
+
+        solve_shared(points, neighbours, targets, functions, waiting, out)
     if waiting.all():
         _solve_small(points, neighbours, targets, functions, out)
     elif (rows := np.flatnonzero(waiting)).size:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import Protocol
 
 from gstat_py.data.variables import Targets
 from gstat_py.machine import in_order
-from gstat_py.prediction.predictor import TILE_SIZE, Estimates, Predictor
+from gstat_py.prediction.predictor import Estimates, Predictor
 from gstat_py.running import Runner
 
 _FEWEST_TILES = 8  # a predictor that wants large tiles still leaves work for several threads
@@ -26,7 +27,9 @@ def predict_tiles(
 ) -> Iterator[tuple[slice, Estimates]]:
     """The estimates of each tile, in order. Tiles do not depend on the runner."""
     count = len(source)
-    size = min(predictor.tile_size, max(TILE_SIZE, -(-count // _FEWEST_TILES)))
+    # Tiles are of one size, so that the targets of the last have as much to share as the others.
+    size = math.ceil(count / max(_FEWEST_TILES, math.ceil(count / predictor.tile_size)))
+    size = max(size, min(predictor.least_tile_size, predictor.tile_size))
     tiles = [slice(first, min(first + size, count)) for first in range(0, count, size)]
     results: Iterator[Estimates]
     if runner.scheduler is None:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 GSTAT_PY = [str(Path(sys.executable).with_name("gstat-py")), "--silent"]
+_AS_INSTALLED = {"PYTHONDONTWRITEBYTECODE": ""}  # pip leaves byte code, and a checkout must too
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ def _once(command, folder, environment):
     output = subprocess.check_output(
         ["time", "-f", "%U %S %M", "-o", report, *command],
         cwd=folder,
-        env=os.environ | environment,
+        env=os.environ | _AS_INSTALLED | environment,
         text=True,
     )
     seconds, (user, system, kilobytes) = time.perf_counter() - began, report.read_text().split()
