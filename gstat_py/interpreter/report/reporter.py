@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import tempfile
+import weakref
 from collections.abc import Callable, Iterator
 from enum import IntFlag
 from functools import partial
@@ -50,7 +51,8 @@ class Reporter:
         self.level = 1
         self.logging = False
         self.warnings: list[str] = []
-        self._log = tempfile.SpooledTemporaryFile(2**22)  # noqa: SIM115 (closed by `take_log`)
+        self._log = tempfile.SpooledTemporaryFile(2**22)  # noqa: SIM115
+        weakref.finalize(self, self._log.close)  # most jobs never take their log
 
     def say(self, text: str) -> None:
         """Add lines to the report."""
