@@ -1,10 +1,10 @@
 #!/usr/bin/env python3
 """Write the benchmark jobs: `workloads.py FOLDER [SCALE]`.
 
-Each job gets NAME.cmd for gstat-py (or the C program) and NAME.R, the same work in R gstat.
+Each job gets NAME.cmd for gstat-py (or the C program) and NAME.R, if R gstat can do the same.
 The R script prints the mean square of its first result (predictions, first realisation or
 semivariances), so that a timing can be held to the same answer.
-SCALE multiplies the number of cells, and of points where the job is a variogram.
+SCALE multiplies the number of cells, of pairs in `variogram`, and of points in `reml`.
 """
 
 import sys
@@ -102,6 +102,7 @@ JOBS = {
         f"r <- krige.cv(a~1, ~x+y, d, {R_EXP}, verbose=FALSE, debug.level=0)\n"
         'r <- r[c("x", "y", "var1.pred")]',
     ),
+    "reml": (20_000, 0, READ.format("a", 3, "") + "variogram(a): reml;\n", None),
 }
 
 
@@ -129,6 +130,7 @@ def main(folder: Path, scale: float, names: Iterable[str] = JOBS) -> None:
         points, side, commands, r_code = JOBS[name]
         side = round(side * scale**0.5)
         points = round(points * scale**0.5) if name == "variogram" else points
+        points = round(points * scale) if name == "reml" else points
         data, mask = f"points{points}.txt", f"mask{side}"
         write_points(folder / data, points)
         r_input = f'library(gstat)\nd <- read.table("{data}", col.names=c("x","y","a","b"))\n'
@@ -138,7 +140,8 @@ def main(folder: Path, scale: float, names: Iterable[str] = JOBS) -> None:
                 f"s <- (1:{side} - 0.5) * {EXTENT / side!r}\ng <- expand.grid(x=s, y=rev(s))\n"
             )
         (folder / f"{name}.cmd").write_text(commands.format(data=data, mask=mask, name=name))
-        (folder / f"{name}.R").write_text(f"{r_input}{r_code}\n{R_CHECK}\n")
+        if r_code is not None:
+            (folder / f"{name}.R").write_text(f"{r_input}{r_code}\n{R_CHECK}\n")
 
 
 if __name__ == "__main__":
