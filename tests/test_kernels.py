@@ -5,11 +5,21 @@ import platform
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 
 from gstat_py.kernels import linker, native, rows, wrapped
 from gstat_py.kernels.jit import kernel
 from gstat_py.kernels.lanes import exp, load, log, store
+
+
+@kernel
+def extremes(a, b, c, whole, out):
+    out[0] = min(a, b, c)
+    out[1] = max(a, b, c)
+    out[2] = min(whole, c)
+    out[3] = max(whole, 3) << 1
+    out[4] = int(c - 0.7)
+    out[5] = int(whole > 1) + int(whole)
 
 
 def test_exp_and_log_are_right_to_rounding(own_cache):
@@ -23,6 +33,15 @@ def test_exp_and_log_are_right_to_rounding(own_cache):
     expected = np.exp(x), np.log(y)
     both(x, y)
     assert_allclose([x, y], expected, rtol=1e-15)
+
+
+@pytest.mark.parametrize("numbers", [(1.5, math.nan, 2.5), (math.nan, 1.0, 2.0), (2.9, -7.9, 0.0)])
+def test_min_max_and_int_are_those_of_python(own_cache, numbers):
+    out = np.empty(6)
+    expected = np.empty(6)
+    extremes(*numbers, 2, out)
+    extremes._function(*numbers, 2, expected)
+    assert_array_equal(out, expected)
 
 
 @pytest.mark.parametrize("available", [True, False])

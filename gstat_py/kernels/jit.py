@@ -32,8 +32,10 @@ class _Deferred:
 def _dispatcher(function: Any, **options: Any) -> Any:
     import numba
 
+    from gstat_py.kernels.scalars import BUILT_INS
+
     import_module(f"{__package__}.intrinsics")  # it gives the operators their meaning for lanes
-    names = dict(function.__globals__)
+    names = BUILT_INS | function.__globals__
     for step in dis.get_instructions(function):
         if step.opname == "LOAD_GLOBAL" and isinstance(names.get(step.argval), _Deferred):
             names[step.argval] = names[step.argval].real
@@ -66,12 +68,14 @@ def _compile(function: Any, layout: Any, arguments: Any, **options: Any) -> Any:
     listeners.announce_compiling()
     from numba.core import config
 
+    from gstat_py.kernels.pipeline import KernelCompiler
+
     # NUMBA_DISABLE_JIT is meant for other software: Python itself cannot run a kernel.
     config.reload_config()
     disabled = config.DISABLE_JIT
     config.DISABLE_JIT = False
     try:
-        dispatcher = _dispatcher(function, **options)
+        dispatcher = _dispatcher(function, pipeline_class=KernelCompiler, **options)
         signature = native.signature_of(layout, arguments)
         dispatcher.compile(signature)
     finally:

@@ -1,4 +1,4 @@
-"""A shorter way through numba for functions that only kernels call. Only compiling imports this.
+"""A shorter way through numba for kernels and their parts. Only compiling imports this.
 
 Numba optimises each function and makes machine code of it, and then does both again within every
 caller. For the parts of kernels the first round is of no use, and it is half of the waiting.
@@ -10,6 +10,13 @@ from typing import Any
 
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+
+# Numba's passes for closures, array expressions and other things that no kernel has
+_NEEDLESS = {
+    "with_lifting", "inline_closure_likes", "inline_inlinables", "inline_overloads",
+    "make_function_op_code_to_jit_function", "nopython_rewrites", "dead_branch_prune",
+    "rewrite_semantic_constants", "find_literally", "literal_unroll", "LiteralPropagation",
+}  # fmt: skip
 
 
 class _WithoutEnvironments:
@@ -41,7 +48,18 @@ class _LinkedOnly(JITCodeLibrary):
         return 0
 
 
-class PartCompiler(Compiler):
+class KernelCompiler(Compiler):
+    """Leaves out the passes that would find nothing to do."""
+
+    def define_pipelines(self) -> list[Any]:
+        managers = super().define_pipelines()
+        for manager in managers:
+            manager.passes = [entry for entry in manager.passes if entry[0].name() not in _NEEDLESS]
+            manager.finalize()
+        return managers
+
+
+class PartCompiler(KernelCompiler):
     """Stops at LLVM's intermediate code, which the calling kernel takes in."""
 
     def __init__(self, *arguments: Any) -> None:

@@ -20,7 +20,9 @@ from gstat_py.prediction.selection import Selection, in_parts
 # The relative error of an interpolated weight along one axis. A mean is off by no more than the
 # error of its weights times the range of the data, and three axes together stay well below 1e-8.
 _WEIGHT_TOLERANCE = 5e-10
-_FEW_PAIRS = 2**22  # of a point and a target; so few are summed in full within milliseconds
+# Pairs of a point and a target. So few are summed in full within a millisecond, by a kernel that
+# is much sooner compiled.
+_FEW_PAIRS = 2**20
 _HIGHEST_PLAIN_POWER = 32  # above it, weights overflow unless they are relative to the nearest
 _LARGE_TILE = 2**17  # the more targets share the sums of far points, the less each costs
 
@@ -59,7 +61,8 @@ class InverseDistance(Predictor):
         return Estimates.single(self._from_selection(targets))
 
     def _from_all(self, targets: Targets) -> Array:
-        means = self._by_boxes if self.power <= _HIGHEST_PLAIN_POWER else self._by_nearest
+        few = len(targets) * len(self.points) <= _FEW_PAIRS
+        means = self._by_nearest if few or self.power > _HIGHEST_PLAIN_POWER else self._by_boxes
         if self.support is POINT:
             total = means(targets.coordinates, targets.leave_out)
         else:
@@ -74,12 +77,11 @@ class InverseDistance(Predictor):
 
     def _by_boxes(self, places: Array, leave_out: bool) -> Array:
         boxes = boxes_around(places, self.scale)
-        few = len(places) * len(self.points) <= _FEW_PAIRS
         weighting = Weighting(
             power=self.power,
             at_zero=0.0 if leave_out else np.inf,
             largest_inverse=10 ** (500 / max(self.power, 2)),
-            separation=np.inf if few else self.separation,
+            separation=self.separation,
             flat=bool(self.flat and not boxes.corner[2] and not boxes.radii[0, 2]),
         )
         means = weighted_means(self.scaled, boxes, weighting)
