@@ -24,7 +24,7 @@ from gstat_py.errors import (
     quoted,
 )
 from gstat_py.formats import landing
-from gstat_py.formats.text import decode
+from gstat_py.formats.text import decode, decode_printed
 
 
 def is_special(name: str) -> bool:
@@ -164,7 +164,7 @@ class Files:
 
     def substitute(self, command: str) -> str:
         """What a command in backquotes prints, less one final newline."""
-        return os.fsdecode(self._output_of(command)).removesuffix("\n").removesuffix("\r")
+        return decode_printed(self._output_of(command)).removesuffix("\n").removesuffix("\r")
 
     def allow_shell(self, command: str) -> None:
         """Refuse a shell command in secure mode."""

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import codecs
 import math
+import os
 import re
+import sys
+from contextlib import suppress
 
 from gstat_py.errors import NotIntegerError, NotRealError, Place, RangeError, quoted
 
@@ -40,6 +43,21 @@ def _decode(content: bytes) -> str:
         return text.translate(
             {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
         )
+
+
+def decode_printed(content: bytes) -> str:
+    """What a shell command printed, as a text that may name a file.
+
+    The commands of Windows print in the code page of the console, and newer programs in UTF-8.
+    """
+    if sys.platform != "win32":
+        return os.fsdecode(content)
+    with suppress(UnicodeDecodeError):
+        return content.decode("utf-8")
+    import ctypes
+
+    page = ctypes.windll.kernel32.GetConsoleOutputCP()  # 0 if there is no console
+    return content.decode(f"cp{page}" if page else "oem", "replace")
 
 
 def split_lines(text: str) -> list[str]:
