@@ -3,6 +3,7 @@
 import os
 import signal
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -12,10 +13,24 @@ from gstat_py.interpreter import steps
 
 from support import PROGRAM, write_mask
 
-resource = pytest.importorskip("resource")
+needs_ulimit = pytest.mark.skipif(os.name == "nt", reason="needs POSIX's ulimit")
 JOB = """data(a): 'field.eas', x=1, y=2, v=4;
 variogram(a): 1 Exp(20);
 mask: 'grid.asc'; predictions: 'earlier'; variances: 'new';
+"""
+# Windows can send Ctrl-C only to a whole console. So the program raises the signal itself, from
+# another thread as Windows would, when its command file is gone.
+INTERRUPTING_ITSELF = """
+import os, signal, threading, time
+from gstat_py.cli.main import launch
+
+def watch():
+    while os.path.exists("job.cmd"):
+        time.sleep(0.05)
+    signal.raise_signal(signal.SIGINT)
+
+threading.Thread(target=watch, daemon=True).start()
+launch()
 """
 
 
@@ -36,12 +51,14 @@ def untouched(folder):
 
 
 def limited(job, kind, limit):
+    import resource
+
     Path("job.cmd").write_text(job)
     return subprocess.run(
         [*PROGRAM, "--threads", "2", "job.cmd"],
         capture_output=True,
         text=True,
-        preexec_fn=lambda: resource.setrlimit(kind, (limit, limit)),
+        preexec_fn=lambda: resource.setrlimit(getattr(resource, kind), (limit, limit)),
         env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},
     )
 
@@ -61,7 +78,7 @@ def limited(job, kind, limit):
         ("'new'", "'./grid.asc'", 4, ["would overwrite an input"]),
         ("'new'", "'job.cmd'", 4, ["would overwrite an input"]),
         ("'new'", "'earlier'", 4, ["give each its own name"]),
-        ("'new'", "'| false'", 17, ["'false'"]),
+        ("'new'", "'| exit 1'", 17, ["'exit 1'"]),
         *(
             ("mask:", f"set format='{f}'; mask:", 4, ["format"])
             for f in ("%s", "%g%n", "%*g", "%9999g")
@@ -82,8 +99,9 @@ def test_an_unwritable_output_is_reported_before_the_work(gstat, monkeypatch, ar
     assert "write failed" in gstat(arguments, JOB.replace("new", name), code=6).err
 
 
+@needs_ulimit
 def test_a_full_disk_leaves_earlier_results_whole(untouched):
-    done = limited(JOB.replace("grid.asc", "mask_map.tif"), resource.RLIMIT_FSIZE, 5000)
+    done = limited(JOB.replace("grid.asc", "mask_map.tif"), "RLIMIT_FSIZE", 5000)
     assert (done.returncode, "write failed on file 'earlier'" in done.stderr) == (6, True)
     assert untouched()
 
@@ -98,16 +116,24 @@ def test_ctrl_c_leaves_earlier_results_whole(untouched, more):
     def hear_interrupts():
         signal.signal(signal.SIGINT, signal.SIG_DFL)  # a background shell ignores them
 
-    with subprocess.Popen([*PROGRAM, "job.cmd"], preexec_fn=hear_interrupts, **streams) as run:
+    if os.name == "nt":
+        run = subprocess.Popen([sys.executable, "-c", INTERRUPTING_ITSELF, "job.cmd"], **streams)
+    else:
+        run = subprocess.Popen([*PROGRAM, "job.cmd"], preexec_fn=hear_interrupts, **streams)
+    with run:
         next(line for line in run.stdout if line.startswith("[using"))
         time.sleep(1)
-        run.send_signal(signal.SIGINT)
+        if os.name == "nt":
+            Path("job.cmd").unlink()
+        else:
+            run.send_signal(signal.SIGINT)
         message = run.communicate(timeout=120)[1]
     assert (run.returncode, message.splitlines()[-1]) == (130, "gstat-py: interrupted")
     assert "Traceback" not in message
     assert untouched()
 
 
+@needs_ulimit
 @pytest.mark.parametrize(
     ("more", "remedy"),
     [
@@ -124,7 +150,7 @@ def test_what_does_not_fit_is_refused_with_a_remedy(folder, more, remedy):
     write_mask("many.asc", 170, 170)
     write_mask("large.asc", 1500, 1500)
     job = JOB[: JOB.index("mask")] + "predictions: 'out';" + more
-    done = limited(job, resource.RLIMIT_AS, 3 * 2**30)
+    done = limited(job, "RLIMIT_AS", 3 * 2**30)
     assert (done.returncode, remedy in done.stderr) == (13, True), done.stderr
 
 
