@@ -46,13 +46,13 @@ def descend(objective: Objective, start: Array, bounds: Array, curvature: Array)
         step[free] = -np.linalg.solve(curvature[np.ix_(free, free)], gradient[free])
         if -gradient @ step < _SETTLED:
             break
-        step *= min(1.0, _LONGEST_STEP / abs(step).max())
+        step *= min(1.0, _LONGEST_STEP / float(abs(step).max()))
         for _ in range(_MOST_RETREATS):
             trial = np.clip(point + step, lowest, highest)
             trial_value, trial_gradient = objective(trial)
             if trial_value < value + _SUFFICIENT * min(gradient @ (trial - point), 0):
                 break
-            step *= _retreat(gradient @ step, trial_value - value)
+            step *= _retreat(float(gradient @ step), trial_value - value)
         else:
             break
         curvature = _updated(curvature, trial - point, trial_gradient - gradient)

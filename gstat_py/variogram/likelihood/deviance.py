@@ -26,12 +26,13 @@ class ExactFactor:
         self._whitener = np.linalg.cholesky(matrix)
         self.log_determinant = 2 * float(np.log(self._whitener.diagonal()).sum())
         invert_lower(self._whitener)
-        self._whitened = self._whitener @ columns
-        self.products = self._whitened.T @ self._whitened
+        self.whitened = self._whitener @ columns
+        self.weights = np.ones(len(points))
+        self.products = self.whitened.T @ self.whitened
 
     def sums(self, form: Array) -> Array:
         """The kernels' sums for the gradient of ln|R| + trace(`form` Z′R⁻¹Z)."""
-        solved = self._whitener.T @ self._whitened
+        solved = self._whitener.T @ self.whitened
         weights = self._whitener.T @ self._whitener
         weights -= solved @ form @ solved.T
         sums = np.zeros(SUMS)
@@ -72,6 +73,14 @@ class Likelihood:
         if "sill" in slopes:
             slopes["sill"] += self.freedom - contrast @ factor.products @ contrast / sills[0]
         return float(deviances[0]), np.array(list(slopes.values()))
+
+    def kurtosis(self, candidate: Candidate, values: Array) -> float:
+        """That of the errors with which the observations follow from their predecessors."""
+        factor = self._factor(candidate, values)
+        trend = np.linalg.solve(factor.products[:-1, :-1], factor.products[:-1, -1])
+        squares = (factor.whitened @ np.append(-trend, 1)) ** 2
+        weights = factor.weights / factor.weights.sum()
+        return float(weights @ squares**2 / (weights @ squares) ** 2)
 
     def _factor(self, candidate: Candidate, values: Array) -> ExactFactor | VecchiaFactor:
         correlation = candidate.correlation(self.diameter)

@@ -88,13 +88,14 @@ def estimate(survey: Survey, transforms: Sequence[Transform], runner: Runner) ->
 
 def _smoothest(search: _Search, best: _Fitted) -> _Fitted:
     """κ rises as long as that gains anything, but a κ is taken only for a clear gain."""
+    least_gain = _GAIN_OF_KAPPA * search.dispersion(best.candidate)
     latest = best
     for kappa in _SMOOTHER:
         smoother = search.descend(replace(latest.candidate, kappa=kappa), latest.curvature)
         if smoother.objective >= latest.objective:
             break
         latest = smoother
-        if smoother.objective < best.objective - _GAIN_OF_KAPPA:
+        if smoother.objective < best.objective - least_gain:
             best = smoother
     return best
 
@@ -116,7 +117,7 @@ def _may_be_smooth(survey: Survey) -> bool:
 
 def _start(survey: Survey) -> Candidate:
     """With the parameters that these sites can tell, besides the range and the nugget."""
-    values = {}
+    values: dict[str, float] = {}
     axes = set() if survey.observed.longlat else survey.varying_axes
     if axes >= {0, 1}:
         values |= {"axial": 0.0, "diagonal": 0.0}
@@ -173,6 +174,11 @@ class _Search:
         before = self._chosen
         self._chosen = int(usable[deviances.argmin()])
         return self._chosen != before
+
+    def dispersion(self, candidate: Candidate) -> float:
+        """How many times more a deviance gains by chance with these tails than with normal ones."""
+        kurtosis = self._likelihood.kurtosis(candidate, self._columns[:, self._chosen])
+        return max(1.0, (kurtosis - 1) / 2)
 
     def descend(self, start: Candidate, curvature: Array | None = None) -> _Fitted:
         """To the nearest minimum of the penalised deviance."""

@@ -103,8 +103,10 @@ class VecchiaFactor:
         self._threads = threads
         self._width = columns.shape[1]
         parts = self._for_all_terms(self._whiten)
+        self.weights = terms.weights.ravel()
+        self.whitened = np.concatenate([whitened for _, whitened in parts])
         self.log_determinant = sum(logarithm for logarithm, _ in parts)
-        self.products = np.sum([products for _, products in parts], axis=0)
+        self.products = self.whitened.T @ (self.whitened * self.weights[:, None])
 
     def sums(self, form: Array) -> Array:
         """The kernels' sums for the gradient of ln|R| + trace(`form` Z′R⁻¹Z)."""
@@ -121,8 +123,7 @@ class VecchiaFactor:
         whitened = np.empty((len(logarithms), self._width, LANES))
         whiten_terms(*self._given, terms, self._work(), logarithms, whitened)
         rows = whitened.transpose(0, 2, 1).reshape(-1, self._width)
-        weights = terms.weights.ravel()
-        return float(weights @ logarithms.ravel()), rows.T @ (rows * weights[:, None])
+        return float(np.vdot(terms.weights, logarithms)), rows
 
     def _for_all_terms(self, work: Callable[[Terms], T]) -> list[T]:
         """In tasks that do not depend on the number of threads."""
