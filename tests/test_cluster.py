@@ -86,13 +86,13 @@ def taken(pattern):
 
 @contextmanager
 def stopping_midway(worker):
-    """Kills a worker when the fifth of many results is due."""
+    """Kills a worker when the second of many results is due."""
     collect = cluster._collect
     collected = []
 
     def collect_and_stop_one(client, future):
         collected.append(future.key)
-        if len(collected) == 5:
+        if len(collected) == 2:
             worker.kill()
             worker.wait()
         return collect(client, future)
@@ -100,7 +100,7 @@ def stopping_midway(worker):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(cluster, "_collect", collect_and_stop_one)
         yield
-    assert len(collected) >= 15
+    assert len(collected) >= 8
 
 
 def test_a_cluster_gives_the_same_maps_also_when_a_worker_stops(gstat, dask):

@@ -137,7 +137,7 @@ def test_ctrl_c_leaves_earlier_results_whole(untouched, more):
 @pytest.mark.parametrize(
     ("more", "remedy"),
     [
-        ("mask: 'large.asc'; method: gs; set nsim=500; data(a): max=8;", "lower nsim"),
+        ("mask: 'large.asc'; method: gs; set nsim=500; data(a): max=8;", "`set batch`"),
         ("mask: 'grid.asc'; method: gs; set nsim=2000000000;", "lower nsim"),
         ("mask: 'grid.asc'; blocksize; set nblockdiscr=100000;", "lower nblockdiscr"),
         ("mask: 'grid.asc'; data(a): 'many.asc';", "max="),

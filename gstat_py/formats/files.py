@@ -24,7 +24,7 @@ from gstat_py.errors import (
     quoted,
 )
 from gstat_py.formats import landing
-from gstat_py.formats.text import decode, decode_printed
+from gstat_py.formats.text import decode, readings_of_printed
 
 
 def is_special(name: str) -> bool:
@@ -164,7 +164,10 @@ class Files:
 
     def substitute(self, command: str) -> str:
         """What a command in backquotes prints, less one final newline."""
-        return decode_printed(self._output_of(command)).removesuffix("\n").removesuffix("\r")
+        printed = self._output_of(command).removesuffix(b"\n").removesuffix(b"\r")
+        readings = readings_of_printed(printed)
+        names = (text for text in readings if any(map(os.path.exists, self.candidates(text))))
+        return next(names, readings[0]) if len(readings) > 1 else readings[0]
 
     def allow_shell(self, command: str) -> None:
         """Refuse a shell command in secure mode."""

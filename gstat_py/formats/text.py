@@ -45,19 +45,20 @@ def _decode(content: bytes) -> str:
         )
 
 
-def decode_printed(content: bytes) -> str:
-    """What a shell command printed, as a text that may name a file.
+def readings_of_printed(content: bytes) -> list[str]:
+    """What a shell command may have meant by its output, the likeliest first.
 
-    The commands of Windows print in the code page of the console, and newer programs in UTF-8.
+    On Windows the shell prints in the code page of the console, older programs in that of the
+    system, and newer ones in UTF-8.
     """
     if sys.platform != "win32":
-        return os.fsdecode(content)
+        return [os.fsdecode(content)]
     with suppress(UnicodeDecodeError):
-        return content.decode("utf-8")
+        return [content.decode("utf-8")]
     import ctypes
 
     page = ctypes.windll.kernel32.GetConsoleOutputCP()  # 0 if there is no console
-    return content.decode(f"cp{page}" if page else "oem", "replace")
+    return [content.decode(name, "replace") for name in (f"cp{page}" if page else "oem", "mbcs")]
 
 
 def split_lines(text: str) -> list[str]:
