@@ -101,7 +101,7 @@ def test_an_unwritable_output_is_reported_before_the_work(gstat, monkeypatch, ar
 
 @needs_ulimit
 def test_a_full_disk_leaves_earlier_results_whole(untouched):
-    done = limited(JOB.replace("grid.asc", "mask_map.tif"), "RLIMIT_FSIZE", 5000)
+    done = limited(JOB.replace("grid.asc", "mask_map.tif"), "RLIMIT_FSIZE", 500)
     assert (done.returncode, "write failed on file 'earlier'" in done.stderr) == (6, True)
     assert untouched()
 
