@@ -44,6 +44,8 @@ def python_spelling(name: str, value: str | bool | None) -> str:
     """As an argument of the Python API."""
     if (name, value) in _PYTHON_PHRASES:
         return _PYTHON_PHRASES[name, value]
+    if name == "method" and value:
+        return f"method={value!r}"
     name = _PYTHON_NAMES.get(name, name)
     return name if value is None else f"{name}={value}"
 

@@ -159,6 +159,58 @@ def test_negative_variances_are_counted():
     only(result.warnings, "negative kriging variance at 1 of 3 locations (at (1))")
 
 
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda data: gs.sample_variogram(data, direction=gs.Direction(45)), "tolerance=22.5"),
+        (lambda data: gs.sample_variogram(data, azimuth=45), "azimuth has no effect"),
+        (lambda data: gs.sample_variogram(data, bounds=[0, 50], width=5), "width has no effect"),
+        (lambda data: gs.sample_variogram(data, cutoff=0.01), "no pairs"),
+        (lambda data: gs.krige(data, MODEL, TARGETS, fit=7), "call `fit` first"),
+        (lambda data: gs.krige(data, MODEL, TARGETS, cutoff=50), "cutoff has no effect"),
+        (lambda data: gs.krige(data, MODEL, TARGETS, power=3), "method='id'"),
+        (lambda data: gs.predict(data, MODEL, TARGETS, method="id"), "model has no effect"),
+        (
+            lambda data: gs.krige(data, MODEL, TARGETS, neighbourhood=gs.Neighbourhood(minimum=3)),
+            "minimum has no effect without a radius",
+        ),
+    ],
+)
+def test_arguments_without_effect_in_python(call, words):
+    with pytest.warns(gs.GstatWarning) as caught:
+        call(gs.Observations(SITES, VALUES))
+    only([str(warning.message) for warning in caught], words)
+
+
+@pytest.mark.parametrize(
+    ("transform", "mean", "is_far"),
+    [(None, 3, True), (None, 20, False), ("log", 3, False), ("log", 20, True)],
+)
+def test_a_known_mean_on_the_other_scale_of_wide_data(transform, mean, is_far):
+    values = np.exp(np.linspace(1, 5, len(SITES)))
+    model = "1.4 Sph(50)" if transform else "1500 Sph(50)"
+    options = {"transform": transform, "coefficients": mean}
+    assert any("known mean" in text for text in warnings_of(values, model, **options)) == is_far
+
+
+def test_a_class_that_occurs_once_is_counted_once(folder):
+    save("a.csv", "x,y,v,soil", SITES, VALUES, changed(COUNTS % 2, [5], 7))
+    job = f"data(a): 'a.csv', x=1, y=2, v=3, factor=4, max=20; variogram(a): {MODEL};"
+    only(gs.run_text(job + "set xvalid=1;").warnings, "1 of 40", "a.csv:7", "class")
+
+
+def test_a_covariate_goes_by_its_heading(folder):
+    save("a.csv", "x,y,v,height", SITES, VALUES, changed(SITES[:, 0], [3], -9999))
+    job = f"data(a): 'a.csv', x=1, y=2, v=3, X=4; variogram(a): {MODEL}; set xvalid=1;"
+    assert "the covariate 'height' is -9999" in gs.run_text(job).warnings[0]
+
+
+def test_degrees_beside_a_mask_in_metres(gstat):
+    save("a.csv", "lon,lat,v", SITES / 1000 + (5.7, 50.9), VALUES)
+    job = "data(a): 'a.csv', x=1, y=2, v=3; mask: 'coarse_mask.asc'; predictions(a): 'p.asc';"
+    only(gstat("--check", job).err.splitlines(), "crs='EPSG:4326'")
+
+
 def test_the_value_as_its_own_covariate():
     only(warnings_of(covariates=VALUES, at={"covariates": [20, 21, 19]}), "values itself")
 

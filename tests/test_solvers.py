@@ -18,8 +18,8 @@ def observed(points=POINTS, values=VALUES, nearest=None, **options):
 
 MODELS = {
     "spherical": lambda length, sill: f"{0.1 * sill} Nug(0) + {sill} Sph({40 * length})",
-    "linear": lambda length, sill: f"{sill / length} Lin(0)",
-    "power": lambda length, sill: f"{sill / length**1.5} Pow(1.5)",
+    "linear": lambda length, sill: f"{sill / (40 * length)} Lin(0)",
+    "power": lambda length, sill: f"{sill / (40 * length) ** 1.5} Pow(1.5)",
 }
 
 

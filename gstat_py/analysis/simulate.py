@@ -60,7 +60,8 @@ def require_room(study: Study) -> None:
             f"lower {option('realisations')}"
         )
     if study.method.indicators and study.problem.support is not None:
-        raise NotAllowedError(f"{option('block')}: indicators are simulated at points only")
+        text = f"{option('block')}: indicators are simulated at points only; leave it out"
+        raise NotAllowedError(Message(text, "block"))
     at_once = min(study.options.batch or count, count)
     if study.uses_hypercube and at_once < count:
         text = (

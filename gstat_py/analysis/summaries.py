@@ -69,7 +69,8 @@ def require_summaries(study: Study) -> None:
             reasons = [_obstacle(study, quantity, variable) for variable in concerned]
         for reason in filter(None, reasons):
             about = f"{quantity.kind}s({quantity.variable})"
-            raise NotAllowedError(Message(f"{about}: {reason}", about))
+            text = f"{about}: {reason}"
+            raise NotAllowedError(Message(text, about if quantity in study.quantities else "zones"))
 
 
 def _obstacle(study: Study, quantity: Quantity, variable: Variable) -> str:

@@ -24,6 +24,7 @@ from gstat_py.api.arguments import (
     several_reals,
 )
 from gstat_py.api.frames import has_geometry, is_path, path_of, shapes_of
+from gstat_py.api.idle import idle_neighbourhoods, idle_settings
 from gstat_py.api.locations import LocationArguments
 from gstat_py.api.models import ModelsLike, models_by_pair, with_given_models
 from gstat_py.api.observations import Observations, is_on_globe, variable_of
@@ -148,6 +149,7 @@ def call_of(
         )
     of_data = [w for v in problem.variables if v.records is not None for w in v.records.warnings]
     study = replace(study, messages=(*of_data, *map(Message, remarks), *study.messages))
+    study = study.warned([*idle_settings(study, settings), *idle_neighbourhoods(study)])
     return Call(
         study=study.wanting(study.standard_quantities()),
         targets=given,

@@ -10,9 +10,11 @@ from numpy.typing import ArrayLike
 
 from gstat_py.analysis import fitting, modelling, variography
 from gstat_py.analysis.checks import checked
+from gstat_py.analysis.checks.of_results import without_pairs
 from gstat_py.analysis.options import Options
 from gstat_py.analysis.study import Study
 from gstat_py.api.arguments import checked_count, checked_kind, flag
+from gstat_py.api.idle import idle_settings
 from gstat_py.api.models import ModelLike, model_of, system_of
 from gstat_py.api.notices import announce
 from gstat_py.api.observations import Observations
@@ -74,9 +76,13 @@ def sample_variogram(
         sector = checked_kind(direction, Direction, "direction")
         sample_options = replace(study.options.sample, direction=sector)
         study = replace(study, options=replace(study.options, sample=sample_options))
+        study = study.warned(idle_settings(study, sector))
     study = ready(study)
     announce(study.messages)
-    return variography.sample_of(study, (0, len(variables) - 1))
+    sample = variography.sample_of(study, (0, len(variables) - 1))
+    if not len(sample):
+        announce(without_pairs(study, study.names))
+    return sample
 
 
 def ready(study: Study) -> Study:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
+from gstat_py.analysis.checks.of_results import without_pairs
 from gstat_py.analysis.fitting import joint_warnings
 from gstat_py.analysis.plan import Pair
 from gstat_py.analysis.results import Results
@@ -86,11 +87,7 @@ def model_variograms(context: Context, settled: Collection[Pair]) -> Results:
             with located(context.job.places.get("terminal")):
                 script = sample_files.sample_script(context, pair, sample, file)
                 context.files.write(settings.plot_file, script)
-    if empty and not any(message.about == "coordinates" for message in context.study.messages):
-        context.reporter.warn(
-            f"the sample variogram of {' and '.join(empty)} holds no pairs; raise the cutoff, "
-            "which is in the units of the distances, or widen the direction"
-        )
+    context.warn(without_pairs(context.study, empty))
     for warning in joint_warnings(sound_fits, context.job.names):
         context.reporter.warn(warning)
     return results

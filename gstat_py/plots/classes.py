@@ -70,8 +70,8 @@ def image_file(grid: Grid, style: Style, kind: str, warn: Callable[[str], None])
         draw = _legend_below if style.legend == BELOW else _legend_beside
         legend = draw(style, Lettering(style.title, fonts), size)
         fonts.report(warn)
-        corner = (0, bottom) if style.legend == BELOW else (right, 0)
-        size = (max(right, corner[0] + legend.shape[1]), max(bottom, corner[1] + len(legend)))
+        left, top = (0, bottom) if style.legend == BELOW else (right, 0)
+        size = (max(right, left + legend.shape[1]), max(bottom, top + len(legend)))
     require_memory(4 * size[0] * size[1], "the image", "lower -p")
     if kind == "GIF" and max(size) > 65535:
         raise NotAllowedError("-p: a GIF has at most 65535 pixels along a side")
@@ -85,7 +85,7 @@ def image_file(grid: Grid, style: Style, kind: str, warn: Callable[[str], None])
     if style.ticks:
         _ticks(pixels[:bottom, :right], grid.geometry)
     if style.legend:
-        _put(pixels, *corner, legend)
+        _put(pixels, left, top, legend)
     palette = bytes([255] * 3 + [0] * 3) + truncated(style.colours).astype(np.uint8).tobytes()
     if kind == "PNG" and style.interlaced:
         return _interlaced_png(pixels, palette, style.opaque)

@@ -9,7 +9,7 @@ import numpy as np
 
 from gstat_py.arrays import Array
 from gstat_py.data.problem import Problem
-from gstat_py.errors import NotSetError, SingularError
+from gstat_py.errors import NotSetError, SingularError, concerning
 from gstat_py.messages import option
 from gstat_py.prediction.trend import Basis
 from gstat_py.prediction.trend_fit import TrendFit, generalised_trend, least_squares_trend
@@ -67,8 +67,9 @@ def _fit(problem: Problem, options: SimulationOptions) -> TrendFit:
     if options.trend_draws == 2:
         plain = replace(problem.variables[0], error_variances=None)
         return least_squares_trend(replace(problem, variables=(plain,)))
-    for model in problem.models.values():
-        model.require_sill("drawing an unknown trend")
+    with concerning("model", 0):
+        for model in problem.models.values():
+            model.require_sill("drawing an unknown trend")
     return generalised_trend(problem, _TOO_MANY)
 
 

@@ -28,7 +28,7 @@ RULES = (
     *of_method.RULES,
 )
 # A tile knows only the first target with some fault. The count of them all takes its place.
-_COUNTED = {"condition_limit": "over limit", "variances": "negative"}
+_COUNTED = {"condition_limit": "over limit", "variances": "negative", "classes": "class"}
 
 
 def checked(study: Study) -> Study:

@@ -136,7 +136,9 @@ def _behind_edges(gaps: Gaps) -> Explanation | None:
 def _too_few_for_the_trend(gaps: Gaps) -> Explanation | None:
     study = gaps.study
     alone = study.posed.only(gaps.number)
-    needed = len(alone.variables[0].trend) if study.method.trend == "estimated" else 1
+    needed = 1
+    if study.method.trend == "estimated":  # a class that the neighbours lack drops out
+        needed = max(sum(function.origin != "class" for function in alone.variables[0].trend), 1)
     counts = _neighbour_counts(gaps, alone)
     if needed == 1:
         return Explanation(f"{gaps.name} has no neighbours there; widen the search", counts == 0)
@@ -145,6 +147,13 @@ def _too_few_for_the_trend(gaps: Gaps) -> Explanation | None:
         "neighbourhood, or take a simpler trend"
     )
     return Explanation(text, counts < needed)
+
+
+def _class_is_absent(gaps: Gaps) -> Explanation | None:
+    if not any(message.about == "class" for message in gaps.study.messages):
+        return None
+    text = "no neighbour is of the target's class; widen the neighbourhood, or join rare classes"
+    return Explanation(text, about="classes")
 
 
 def _no_spline(gaps: Gaps) -> Explanation | None:
@@ -180,6 +189,7 @@ CAUSES: tuple[Callable[[Gaps], Explanation | None], ...] = (
     _behind_edges,
     _no_spline,
     _too_few_for_the_trend,
+    _class_is_absent,
     _near_singular,
     _other,
 )
@@ -216,7 +226,7 @@ def counted_by_cause(study: Study, results: Results) -> Iterator[Message]:
     method = study.method
     if method.task != "prediction" or method.takes_all_variables:
         return
-    every = _all_gaps(study, results)
+    every = _all_gaps(replace(study, messages=tuple(results.messages)), results)
     for cause in CAUSES:
         messages: list[Message | None] = [None] * len(study.names)
         for k in range(len(every)):

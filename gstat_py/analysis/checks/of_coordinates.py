@@ -30,6 +30,7 @@ _STRAY_GAP = 50  # radii of the others; designs of nested sampling have steps of
 _ALL_FAR = 2
 _SOME_FAR = 20
 _BESIDE = 0.1  # of the extent of the data; a mask this near them borders on the survey
+_NO_DEGREES = 10_000  # a coordinate this large is far from any in degrees
 _MANY_CELLS = 100
 _DEGREES = np.array([360, 90])  # the largest longitude and latitude
 
@@ -154,6 +155,8 @@ def _degrees(study: Study) -> Iterator[Message]:
         evidence = f"x is {quoted(x)} and y is {quoted(y)}, which seem to be degrees, swapped"
     else:
         return
+    if not system and _only_data_can_be_degrees(study):
+        return  # the warning on their distance from the targets has the right remedy
     remedy = "project the data"
     if study.method.require is None:
         remedy = f"add {switch} and give distances in km, or {remedy}"
@@ -170,7 +173,22 @@ def _gaps(study: Study, low: Array, high: Array, box: tuple[Array, Array]) -> Ar
     return np.maximum(gaps[..., 0], gaps[..., 1])
 
 
-def _remedy(swapping_helps: bool) -> str:
+def _only_data_can_be_degrees(study: Study) -> bool:
+    """Whether the targets lie where no longitudes and latitudes do, and the data could be such."""
+    locations = study.locations
+    box = _data_box(study)
+    if not locations or box is None or study.problem.longlat:
+        return False
+    target = locations.coordinates(slice(1))[0, :2]
+    return bool((abs(np.array(box)) <= _DEGREES).all() and abs(target).max() > _NO_DEGREES)
+
+
+def _remedy(study: Study, swapping_helps: bool) -> str:
+    if _only_data_can_be_degrees(study):
+        return (
+            f"if the data are in degrees, give them {option('crs', repr('EPSG:4326'))} and the "
+            "targets their own system, and they are projected"
+        )
     if swapping_helps:
         return "with x and y swapped they would meet, so check the order of the coordinates"
     return "check that both have the same coordinate system and units"
@@ -186,11 +204,13 @@ def _data_off_the_mask(study: Study) -> Iterator[Message]:
     if (gap := _gaps(study, low, high, box)) > 0:
         swapping_helps = bool(_gaps(study, low[::-1], high[::-1], box) <= 0)
         if swapping_helps or gap > _BESIDE * min(box[1] - box[0]):
-            yield Message(f"{data} lie wholly off {where}; {_remedy(swapping_helps)}", "mask")
+            yield Message(
+                f"{data} lie wholly off {where}; {_remedy(study, swapping_helps)}", "mask"
+            )
         return
     has_extent = sum(map(len, study.problem.variables)) >= _FEWEST and mask.size >= _MANY_CELLS
     if has_extent and (box[1] - box[0] < (mask.dx, mask.dy)).all():
-        yield Message(f"{data} span less than one cell of {where}; {_remedy(False)}", "mask")
+        yield Message(f"{data} span less than one cell of {where}; {_remedy(study, False)}", "mask")
 
 
 def _reach(study: Study, box: tuple[Array, Array]) -> float:
@@ -224,7 +244,9 @@ def _points_far_from_the_data(study: Study) -> Iterator[Message]:
     is_far = gaps > (0 if all_far else _SOME_FAR * reach)
     if reach and is_far.any():
         targets = some_targets(study, int(is_far.sum()), int(is_far.argmax()))
-        text = f"the data ({_extent(*box)}) are far from {targets}; {_remedy(swapping_helps)}"
+        text = (
+            f"the data ({_extent(*box)}) are far from {targets}; {_remedy(study, swapping_helps)}"
+        )
         yield Message(text, "targets")
 
 

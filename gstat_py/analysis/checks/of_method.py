@@ -35,6 +35,16 @@ def _idle_neighbourhood(study: Study) -> Iterator[Message]:
         )
 
 
+def _idle_model(study: Study) -> Iterator[Message]:
+    method = study.method
+    measures = any(variable.neighbourhood.by_semivariance for variable in study.problem.variables)
+    if method.needs_model or method.task == "variography" or method.name == "lsem" or measures:
+        return
+    if pairs := [*study.problem.models, *study.automatic]:
+        text = f"the variogram model has no effect on {option('method', method.name)}"
+        yield Message(f"{text}; leave out the method to krige", "model", min(pairs)[0])
+
+
 def _radius_between_nodes(study: Study, number: int) -> Message | None:
     """Such a simulation leaves no gaps by which it would be noticed."""
     rules = study.problem.variables[number].neighbourhood
@@ -83,6 +93,7 @@ def _hypercube(study: Study) -> Iterator[Message]:
 RULES = (
     _area_weights,
     _idle_neighbourhood,
+    _idle_model,
     for_each_variable(_radius_between_nodes),
     _empty_mask,
     _hypercube,

@@ -32,6 +32,7 @@ _VARIANCE_FACTOR = 50  # standard errors are then seven times off, which chance 
 _INDICATOR_VARIANCE = 2  # it is at most 1/4, but a sill of 1 is usual where only weights matter
 _MEAN_DEVIATIONS = 3  # a field may lie this far from its mean, throughout a small region
 _MEAN_FACTOR = 10  # a logarithm is less than this part of most contents
+_TAIL = 0.05  # of the values; no weighting of the sites puts their mean out there
 _RANGE_FACTOR = 10  # ten ranges away, no model leaves any correlation
 _LONG_RANGE = 50  # diagonals
 _NEGLIGIBLE = 0.05  # as a part of the variance
@@ -153,6 +154,17 @@ def _model(study: Study, number: int) -> Message | None:
     return _negative_sills(study, number) or _range(study, number) or _sill(study, number)
 
 
+def _is_on_the_other_scale(variable: Variable, mean: float) -> bool:
+    """Whether a mean lies in the far tail of the values, and amid their logarithms or originals."""
+    rows = spread_rows(len(variable), _MOST_SITES)
+    low, high = np.quantile(variable.values[rows], [_TAIL, 1 - _TAIL])
+    raw = variable.raw_values[rows]
+    if low <= mean <= high or not mean or raw.min() <= 0:
+        return False
+    others = [np.log(raw), np.log10(raw)] if variable.transform == Transform() else [raw]
+    return any(np.quantile(other, 0.25) <= mean <= np.quantile(other, 0.8) for other in others)
+
+
 def _known_mean(study: Study, number: int) -> Message | None:
     variable = study.problem.variables[number]
     if variable.coefficients is None or not len(variable) or has_odd_numbers(study, number):
@@ -173,7 +185,9 @@ def _known_mean(study: Study, number: int) -> Message | None:
         is_far = not 0 <= mean <= 1
     elif len(variable) < _FEWEST:
         is_far = gap > max(high - low, _MEAN_DEVIATIONS * deviation) > 0
-    elif 0 < mean < low and _MEAN_FACTOR * mean < np.median(variable.values):
+    elif _is_on_the_other_scale(variable, mean) or (
+        0 < mean < low and _MEAN_FACTOR * mean < np.median(variable.values)
+    ):
         is_far = True
     else:
         is_far = gap > _MEAN_DEVIATIONS * max(deviation, variable.values.std()) > 0

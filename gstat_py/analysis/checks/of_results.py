@@ -122,4 +122,14 @@ def _negative_variances(study: Study, results: Results) -> Iterator[Message]:
     yield from as_one(messages, list(results.variances))
 
 
+def without_pairs(study: Study, names: list[str]) -> Iterator[Message]:
+    """The warning for those variables, if any, whose sample variograms are empty."""
+    if names and not any(message.about == "coordinates" for message in study.messages):
+        yield Message(
+            f"the sample variogram of {' and '.join(names)} holds no pairs; raise the cutoff, "
+            "which is in the units of the distances, or widen the direction",
+            "cutoff",
+        )
+
+
 RULES = (counted_by_cause, _negative_variances, _odd_predictions)

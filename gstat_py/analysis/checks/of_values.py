@@ -33,12 +33,16 @@ def _as_read(variable: Variable) -> Variable:
     return variable.with_records(records.as_read)
 
 
+def _covariate_words(name: str) -> str:
+    return f"the covariate {quoted(name)}"
+
+
 def _columns(variable: Variable) -> Iterator[tuple[str, Array]]:
     """The values and the covariates, each with its name in a message."""
     yield "the value", variable.values
     for function, column in covariates_of(variable):
         if function.origin != "class":
-            yield f"the covariate {quoted(function.name)}", column
+            yield _covariate_words(function.name), column
 
 
 def _holders(variable: Variable, what: str, column: Array, numbers: list[float]) -> str:
@@ -62,6 +66,15 @@ def _missing_option(code: float) -> str:
     return option("missing", text if float(text) == code else repr(code))
 
 
+def _declaring(variable: Variable, what: str, numbers: list[float]) -> str:
+    """How to make these numbers of a column missing."""
+    drifts = [function.name for function in variable.trend if function.origin == "drift"]
+    if what in map(_covariate_words, drifts):
+        return "declare the raster's missing code, of which a site between cells gets a part"
+    rest = ", and write NA for the rest" if len(numbers) > 1 else ""
+    return f"add {_missing_option(max(numbers, key=abs))}{rest}"
+
+
 def _codes_in(variable: Variable) -> Iterator[tuple[str, Array, list[float]]]:
     for k, (what, column) in enumerate(_columns(variable)):
         may_be_signs = k > 0  # a covariate of -1, 0 and 1 is a contrast
@@ -83,7 +96,7 @@ def _odd_numbers(study: Study, number: int) -> Message | None:
         if numbers:
             text = (
                 f"{_holders(variable, what, column, numbers)}; if that stands for a missing "
-                f"value, add {_missing_option(numbers[0])}"
+                f"value, {_declaring(variable, what, numbers)}"
             )
             return Message(text, "values", number)
     transform = unscaled(study.problem.variables[number].transform)
@@ -92,8 +105,8 @@ def _odd_numbers(study: Study, number: int) -> Message | None:
         if numbers := codes.extreme_values(column) or codes.repeated_top(column):
             text = (
                 f"{_holders(variable, what, column, numbers)}; so extreme a number outweighs all "
-                f"others: correct it or, if it stands for a missing value, add "
-                f"{_missing_option(numbers[-1])}"
+                f"others: correct it or, if it stands for a missing value, "
+                f"{_declaring(variable, what, numbers)}"
             )
             return Message(text, "values", number)
     return None

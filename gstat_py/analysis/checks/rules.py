@@ -40,8 +40,11 @@ def as_one(messages: Sequence[Message | None], names: Sequence[str]) -> Iterator
 
 
 def covariates_of(variable: Variable) -> Iterator[tuple[BaseFunction, Array]]:
-    """Each base function that is a covariate, with its values at the observations."""
+    """Each base function that is a covariate, by the header's name, and its values at the sites."""
     functions = [function for function in variable.trend if function.powers is None]
+    headings = () if variable.records is None else variable.records.covariate_names
+    for k, (function, heading) in enumerate(zip(functions, headings, strict=False)):
+        functions[k] = replace(function, name=heading or function.name)
     return zip(functions, variable.covariates.T, strict=False)
 
 

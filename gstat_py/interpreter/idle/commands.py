@@ -79,17 +79,6 @@ def _repeated_columns(context: Context) -> Iterator[Finding]:
                 return
 
 
-def _models(context: Context) -> Iterator[Finding]:
-    job = context.job
-    method = context.study.method
-    measures = any(data.by_semivariance for data in job.data.values())
-    if method.needs_model or is_variography(context) or method.name == "lsem" or measures:
-        return
-    if modelled := [command for command in job.variograms.values() if command.has_model]:
-        text = f"the variogram model has no effect on `method: {method.name};`"
-        yield f"{text}; leave out the method to krige", modelled[0].place
-
-
 def _map_names(job: Job) -> list[str]:
     summaries = [summary.file for summary in job.summaries if summary.file]
     return [*job.prediction_maps.values(), *job.covariance_maps.values(), *summaries]
@@ -230,7 +219,6 @@ RULES = (
     _files_of_dummies,
     _overruled,
     _repeated_columns,
-    _models,
     _maps,
     _variances,
     _covariances,

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
+from gstat_py.analysis.checks.idle import OF_NEIGHBOURHOODS, Idle, without_effect
 from gstat_py.errors import Place
 from gstat_py.interpreter.context import Context
 from gstat_py.interpreter.idle.rules import (
     Finding,
-    Idle,
     is_own,
     is_screen,
     is_variography,
     takes_samples,
-    without_effect,
 )
 from gstat_py.language.options import DataCommand, options_of
 
@@ -54,6 +54,10 @@ def _is_map(context: Context, data: DataCommand) -> bool:
     return any(t.file == data.file and t.is_grid for t in tables)
 
 
+def _of_command(when: Callable[..., object]) -> Callable[[Context, DataCommand], object]:
+    return lambda context, data: when(data)
+
+
 # An option is named by the first rule that applies to it.
 _OF_ANY_TABLE = (
     Idle("nmax", lambda context, data: True, "here; the number of neighbours is max="),
@@ -79,17 +83,7 @@ OF_VARIABLES = (
         lambda context, data: not (context.study.method.searches or context.study.method.predicts),
         "on this method, which looks for no neighbours; leave it out",
     ),
-    Idle(
-        "minimum force square",
-        lambda context, data: data.radius is None,
-        "without a radius; add radius=",
-    ),
-    Idle(
-        "by_semivariance",
-        lambda context, data: data.maximum is None and not data.per_sector,
-        "while all points within the radius are used; add max=",
-    ),
-    Idle("force", lambda context, data: not data.minimum, "by itself; add min="),
+    *(replace(rule, when=_of_command(rule.when)) for rule in OF_NEIGHBOURHOODS),
     Idle(
         f"{_TREND} variance",
         _ignores_trend,

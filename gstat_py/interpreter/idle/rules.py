@@ -2,31 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import TypeAlias
 
 from gstat_py.errors import Place
 from gstat_py.interpreter.context import Context
 
 Finding: TypeAlias = tuple[str, Place | None]  # a warning, and the line that it is about
-
-
-@dataclass(frozen=True)
-class Idle:
-    """Options that have no effect `when` a job is of some kind."""
-
-    fields: str  # their names in `language/options.py`, between blanks
-    when: Callable[..., object]
-    reason: str  # follows "has no effect", and ends in the remedy
-
-
-def without_effect(names: Sequence[str], reason: str) -> str:
-    """The text of a warning."""
-    if len(names) == 1:
-        return f"{names[0]} has no effect {reason}"
-    reason = reason.replace("leave it out", "leave them out").replace("put it", "put them")
-    return f"{', '.join(names[:-1])} and {names[-1]} have no effect {reason}"
 
 
 def is_own(context: Context, place: Place | None) -> bool:
