@@ -24,9 +24,10 @@ def covariates_are_classes(monkeypatch):
     plain = posing.variable_of
 
     def variable_of(*arguments):
-        variable = plain(*arguments)
+        variable, terms = plain(*arguments)
         intercept, *others = variable.trend
-        return replace(variable, trend=(intercept, *(replace(f, origin="class") for f in others)))
+        classes = [replace(function, origin="class") for function in others]
+        return replace(variable, trend=(intercept, *classes)), terms
 
     monkeypatch.setattr(posing, "variable_of", variable_of)
 
