@@ -9,7 +9,7 @@ import numpy as np
 
 from gstat_py.arrays import Array
 from gstat_py.kernels.jit import inlined, kernel, part
-from gstat_py.kernels.lanes import LANES, exp, lane, load, sqrt, store, where
+from gstat_py.kernels.lanes import LANES, bits, exp, lane, load, sqrt, store, where
 from gstat_py.kernels.sphere import great_circle
 
 # How a term is evaluated, and the columns of its row in `CovarianceTable.terms`
@@ -68,6 +68,7 @@ def covariances(
     stop = int(entry[LAST_OFFSET])
     for j in range(0, size, LANES):
         store(out, at + j, entry[CONSTANT])
+    coincide = int(table.longlat)
     for offset in range(start, max(stop, start + 1)):
         x = load(sites, 24 * own)
         y = load(sites, 24 * own + 8)
@@ -92,7 +93,9 @@ def covariances(
                 dx = load(sites, i) - x
                 dy = load(sites, i + 8) - y
                 dz = load(sites, i + 16) - z
-                store(work, j, sqrt(dx * dx + dy * dy + dz * dz))
+                square = dx * dx + dy * dy + dz * dz
+                coincide |= bits(square == 0.0)
+                store(work, j, sqrt(square))
         for number in range(int(entry[FIRST_TERM]), int(entry[LAST_TERM])):
             term = table.terms[number]
             source = np.intp(0)
@@ -108,7 +111,7 @@ def covariances(
                     c = dx * term[MATRIX + 6] + dy * term[MATRIX + 7] + dz * term[MATRIX + 8]
                     store(work, room + j, sqrt(a * a + b * b + c * c))
             _subtract(term, weight * term[SILL], table.pieces, work, source, size, out, at)
-    if stop == start:
+    if coincide and stop == start:
         at_zero = entry[AT_ZERO]
         for j in range(0, size, LANES):
             store(out, at + j, where(load(work, j) == 0.0, at_zero, load(out, at + j)))

@@ -189,11 +189,11 @@ def solve(
 def factor(matrix: Array, pivots: Array, eliminated: int, columns: int, rows: int) -> None:
     """Left-looking LDL′ of the first columns, and the Schur complement in the other `columns`.
 
-    Blocks of four rows by two columns keep the work in registers, and read up to three more rows.
+    Blocks of two rows by two columns fit in the registers of AVX2 too, and may read one more row.
     """
     left = pivots.shape[1]
     right = 3 * pivots.shape[1]
-    for at in range(row_start(rows), row_start(rows + 3), LANES):
+    for at in range(row_start(rows), row_start(rows + 1), LANES):
         store(matrix, at, 0.0)
     for column in range(0, columns, 2):
         depth = min(column, eliminated) * LANES
@@ -204,19 +204,13 @@ def factor(matrix: Array, pivots: Array, eliminated: int, columns: int, rows: in
             store(pivots, right + k, load(matrix, row_start(column + 1) + k) * load(pivots, k))
         first = second = splat(1.0)  # the inverses of the two pivots
         link = splat(0.0)  # how much of the first column goes out of the second
-        for row in range(column, rows, 4):
+        for row in range(column, rows, 2):
             a = row_start(row)
             b = row_start(row + 1)
-            c = row_start(row + 2)
-            d = row_start(row + 3)
             a1 = load(matrix, a + here)
             a2 = load(matrix, a + beside)
             b1 = load(matrix, b + here)
             b2 = load(matrix, b + beside)
-            c1 = load(matrix, c + here)
-            c2 = load(matrix, c + beside)
-            d1 = load(matrix, d + here)
-            d2 = load(matrix, d + beside)
             for k in range(0, depth, LANES):
                 u = load(pivots, left + k)
                 v = load(pivots, right + k)
@@ -226,12 +220,6 @@ def factor(matrix: Array, pivots: Array, eliminated: int, columns: int, rows: in
                 a2 = a2 - x * v
                 b1 = b1 - y * u
                 b2 = b2 - y * v
-                x = load(matrix, c + k)
-                y = load(matrix, d + k)
-                c1 = c1 - x * u
-                c2 = c2 - x * v
-                d1 = d1 - y * u
-                d2 = d2 - y * v
             if row == column and column < eliminated:
                 store(pivots, here, a1)
                 first = 1.0 / a1
@@ -242,12 +230,8 @@ def factor(matrix: Array, pivots: Array, eliminated: int, columns: int, rows: in
             if row > column:  # else that element lies above the diagonal
                 store(matrix, a + beside, (a2 - a1 * link) * second)
             store(matrix, b + beside, (b2 - b1 * link) * second)
-            store(matrix, c + beside, (c2 - c1 * link) * second)
-            store(matrix, d + beside, (d2 - d1 * link) * second)
             store(matrix, a + here, a1 * first)
             store(matrix, b + here, b1 * first)
-            store(matrix, c + here, c1 * first)
-            store(matrix, d + here, d1 * first)
 
 
 @inlined
