@@ -8,13 +8,12 @@ import numpy as np
 
 from gstat_py.arrays import Array
 from gstat_py.kernels.jit import inlined, kernel, part
-from gstat_py.kernels.lanes import LANES, Lanes, load, magnitude, splat, sqrt, store, where
+from gstat_py.kernels.lanes import LANES, Lanes, count, load, magnitude, splat, sqrt, store, where
 from gstat_py.kernels.sphere import great_circle
 from gstat_py.kernels.tree import gap_squared, larger
 
 PRODUCT_OF_DIFFERENCES, PRODUCT, ROOT_OF_DIFFERENCE = range(3)
 FIRST_BASIS_ROW = 5
-_INTERVALS_PER_PASS = 4  # their sums fit in the vector registers
 _BOX_ROUNDING = 1e-14  # how far a box's squared distance may round past that of a point inside it
 _CHORD_MARGIN = 0.98  # on a squared chord, so that it is surely below the squared great circle
 _FEW_INTERVALS = 16  # up to this many, masked passes beat looking up every pair
@@ -55,7 +54,7 @@ class Leaves(NamedTuple):
 class Work(NamedTuple):
     """Room for one leaf, with two vectors to spare."""
 
-    listed: Array  # (2, columns) the distances and values of its pairs with one row
+    listed: Array  # (3, columns) the distances, values and perhaps squares of a row's pairs
     copy: Array  # (5, columns) its coordinates and values
 
 
@@ -195,27 +194,11 @@ def _interval(edges: Array, low: int, high: int, h: float) -> int:
 
 
 @inlined
-def _no_sums() -> tuple[Lanes, Lanes, Lanes]:
-    return splat(0.0), splat(0.0), splat(0.0)
-
-
-@inlined
-def _added(
-    sums: tuple[Lanes, Lanes, Lanes], inside: Lanes, h: Lanes, values: Lanes
-) -> tuple[Lanes, Lanes, Lanes]:
-    return (
-        where(inside, sums[0] + 1.0, sums[0]),
-        where(inside, sums[1] + h, sums[1]),
-        where(inside, sums[2] + values, sums[2]),
-    )
-
-
-@inlined
-def _add_to(sums: Array, interval: int, more: tuple[Lanes, Lanes, Lanes]) -> None:
+def _add_to(sums: Array, interval: int, pairs: int, distances: Lanes, values: Lanes) -> None:
     at = 3 * LANES * interval
-    store(sums, at, load(sums, at) + more[0])
-    store(sums, at + LANES, load(sums, at + LANES) + more[1])
-    store(sums, at + 2 * LANES, load(sums, at + 2 * LANES) + more[2])
+    sums[np.uintp(interval), 0, 0] += pairs
+    store(sums, at + LANES, load(sums, at + LANES) + distances)
+    store(sums, at + 2 * LANES, load(sums, at + 2 * LANES) + values)
 
 
 @inlined
@@ -227,50 +210,65 @@ def _sum_directly(
     squares: Array,
     intervals: tuple[int, int],
     sums: Array,
+    farther: Array,
 ) -> None:
-    """Add the pairs of a row with a leaf's `n` columns to at most four intervals, first to last.
+    """Add the pairs of a row with a leaf's `n` columns to the intervals from first to last.
 
-    `squares` are those of the edges. Each root is begun a step before its sums, as it is slow.
+    `squares` are those of the edges. A pass serves two intervals, whose sums fit in the registers
+    of any processor, and leaves the pairs beyond them in `farther` for the next pass.
     """
     low, high = intervals
-    edge_1 = squares[np.uintp(low + 1)]
-    edge_2 = squares[np.uintp(min(low + 1, high) + 1)]
-    edge_3 = squares[np.uintp(min(low + 2, high) + 1)]
-    edge_4 = squares[np.uintp(min(low + 3, high) + 1)]
-    first = second = third = fourth = _no_sums()
-    next_square = _squares(row, leaf, 0)
-    next_h = sqrt(next_square)
+    room = farther.shape[1]
+    near_edge = squares[np.uintp(low + 1)]
+    far_edge = squares[np.uintp(min(low + 1, high) + 1)]
+    near_pairs = pairs = 0
+    near_h = near_values = far_h = far_values = splat(0.0)
     for j in range(0, n, LANES):
-        square = next_square
-        h = next_h
-        next_square = _squares(row, leaf, j + LANES)
-        next_h = sqrt(next_square)
+        square = _squares(row, leaf, j)
+        h = sqrt(square)
         values = _values(row, leaf, j, formula)
-        first = _added(first, square <= edge_1, h, values)
-        second = _added(second, (square > edge_1) & (square <= edge_2), h, values)
-        if high > low + 1:
-            third = _added(third, (square > edge_2) & (square <= edge_3), h, values)
-        if high > low + 2:
-            fourth = _added(fourth, (square > edge_3) & (square <= edge_4), h, values)
-    _add_to(sums, low, first)
-    _add_to(sums, min(low + 1, high), second)
-    _add_to(sums, min(low + 2, high), third)
-    _add_to(sums, min(low + 3, high), fourth)
+        near = square <= near_edge
+        within = square <= far_edge
+        store(farther, j, square)
+        store(farther, room + j, h)
+        store(farther, 2 * room + j, values)
+        near_pairs += count(near)
+        pairs += count(within)
+        near_h += where(near, h, 0.0)
+        near_values += where(near, values, 0.0)
+        far_h += where(near, 0.0, where(within, h, 0.0))
+        far_values += where(near, 0.0, where(within, values, 0.0))
+    _add_to(sums, low, near_pairs, near_h, near_values)
+    _add_to(sums, min(low + 1, high), pairs - near_pairs, far_h, far_values)
+    for k in range(low + 2, high + 1):
+        lower = squares[np.uintp(k)]
+        upper = squares[np.uintp(k + 1)]
+        _sum_between(farther, n, lower, upper, 1, k, sums)
+
+
+@inlined
+def _sum_between(
+    pairs: Array, n: int, lower: float, upper: float, row: int, interval: int, sums: Array
+) -> None:
+    """Add the pairs whose keys lie between two edges. Distances and values follow from `row`."""
+    room = pairs.shape[1]
+    total = 0
+    distances = values = splat(0.0)
+    for j in range(0, n, LANES):
+        key = load(pairs, j)
+        inside = where(key > lower, key, np.inf) <= upper
+        total += count(inside)
+        distances += where(inside, load(pairs, row * room + j), 0.0)
+        values += where(inside, load(pairs, (row + 1) * room + j), 0.0)
+    _add_to(sums, interval, total, distances, values)
 
 
 @inlined
 def _sum_listed(pairs: Array, n: int, edges: Array, low: int, high: int, sums: Array) -> None:
     """Add the `n` pairs that `_pair_up` gave to the intervals from `low` to `high`."""
-    room = pairs.shape[1]
     if high - low < _FEW_INTERVALS:
         for k in range(low, high + 1):
-            lower = edges[np.uintp(k)]
-            upper = edges[np.uintp(k + 1)]
-            more = _no_sums()
-            for j in range(0, n, LANES):
-                h = load(pairs, j)
-                more = _added(more, (h > lower) & (h <= upper), h, load(pairs, room + j))
-            _add_to(sums, k, more)
+            _sum_between(pairs, n, edges[np.uintp(k)], edges[np.uintp(k + 1)], 0, k, sums)
     else:
         cutoff = edges[-1]
         for j in range(n):
@@ -329,9 +327,10 @@ def sum_by_interval(
             if not squares[np.uintp(high)] < far <= squares[np.uintp(high + 1)]:
                 high = _interval(squares, low, top, far)
             stop = min(i, end) if pairing.triangle else end
-            if all_count and stop == end and high - low < _INTERVALS_PER_PASS:
+            if all_count and stop == end and high - low < _FEW_INTERVALS:
                 row = _row(pairing, i)
-                _sum_directly(row, copy, end - start, pairing.formula, squares, (low, high), sums)
+                n = end - start
+                _sum_directly(row, copy, n, pairing.formula, squares, (low, high), sums, listed)
             else:
                 _pair_up(pairing, i, start, stop, listed)
                 _sum_listed(listed, stop - start, lengths, low, high, sums)

@@ -21,7 +21,7 @@ import numpy as np
 
 from gstat_py.arrays import Array
 from gstat_py.data.problem import Problem
-from gstat_py.data.variables import Targets
+from gstat_py.data.variables import Targets, Variable
 from gstat_py.kernels.draws import (
     Stretch,
     draw_gaussian,
@@ -45,6 +45,7 @@ from gstat_py.simulation.trend_draws import TrendDistribution
 _TILES_PER_STRETCH = 8  # more bring the nodes of a tile closer together, and take more memory
 _SMALLEST_TILE = 1000  # nodes that are worth a thread's while
 _SHORTEST_STRETCH = 32  # nodes; fewer cost no less
+_WITHIN_A_RADIUS = 200  # a guess at the neighbours, where nothing else limits them
 _DEVIATES_AT_A_TIME = 2**16  # they stay in the cache
 
 
@@ -85,6 +86,12 @@ def simulate(
     return run.finish()
 
 
+def _most_neighbours(variable: Variable, problem: Problem) -> int:
+    rules = variable.neighbourhood
+    by_sector = rules.per_sector and rules.per_sector << len(problem.axes)
+    return min(filter(None, [rules.maximum, by_sector]), default=_WITHIN_A_RADIUS)
+
+
 class _Run:
     def __init__(
         self,
@@ -123,7 +130,7 @@ class _Run:
         nodes = self.nodes
         if self.in_path_order:
             return max(1, PANEL_ROWS // max(group.points.variables for group in nodes.groups))
-        neighbours = sum(v.neighbourhood.maximum or 200 for v in problem.variables)
+        neighbours = sum(_most_neighbours(v, problem) for v in problem.variables)
         neighbours //= len(nodes.groups)
         limits = (
             max(TILE_SIZE, targets // 64),  # dense enough for searches to share the cache

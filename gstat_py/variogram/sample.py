@@ -134,7 +134,7 @@ class _Pairs:
             if reach is not None and self.mutual:
                 near &= spans[:, 0] < last
             leaves = pairs.Leaves(boxes=boxes[near], spans=spans[near], places=rows.points)
-            work = pairs.Work(listed=scratch(2, room), copy=scratch(pairs.FIRST_BASIS_ROW, room))
+            work = pairs.Work(listed=scratch(3, room), copy=scratch(pairs.FIRST_BASIS_ROW, room))
             kernel(pairing, leaves, first, last, layout, sums, work)
             return last - first, sums
 
