@@ -3,7 +3,9 @@
 import random
 import re
 from dataclasses import dataclass
+from statistics import fmean
 
+import numpy as np
 import pytest
 
 from gstat_py.errors import GstatError
@@ -14,7 +16,8 @@ from gstat_py.formats.text import decode
 NUMERIC = ["east", "north", "zinc", "copper"]
 WANTED = NUMERIC[:3]
 SITES = ["Ash", "Plot 7", "Mühle, north", "P5", 'core 6"', "o'clock", "Max", "12"]
-FAULTS = ["short", "long", "word", "limit", "thousands", "comma", "hash", "ditto"]
+FAULTS = ["short", "long", "word", "limit", "thousands", "comma", "hash", "ditto", "joined"]
+MISSING = ["NA", "na", "NaN", "N/A", "null", "#DIV/0!", "#N/A"]
 
 
 @dataclass
@@ -25,8 +28,11 @@ class Dialect:
     columns: list[str]
     quote_all: bool
     notation: str
+    missing: str
 
     def number(self, value):
+        if value is None:
+            return self.missing
         text = repr(value)
         if self.notation in "eD":
             text = f"{value:.8e}".replace("e", self.notation)
@@ -55,6 +61,9 @@ def random_dialect(rng):
     if has_row and separator in ",;\t" and rng.random() < 0.2:
         columns.insert(rng.randint(1, len(columns)), "")
     decimal = rng.choice(".,") if commas else "."
+    missing = rng.choice(MISSING + [""] * 4 * (has_row and separator in ",;\t"))
+    if separator[0] == " " and missing[:1] == "#" and columns[0] in NUMERIC:
+        missing = "NA"  # at the start of a line and before a word, it may be a comment
     return Dialect(
         separator=separator,
         decimal=decimal,
@@ -62,16 +71,19 @@ def random_dialect(rng):
         columns=["row", *columns] if header == "R" else columns,
         quote_all=has_row and rng.random() < 0.2,
         notation=rng.choice(["plain", "plain", "minus", "e", "D" if decimal == "." else "e"]),
+        missing=missing,
     )
 
 
 def random_records(rng):
+    digits = rng.choice([None, 2, 2])
+    gaps = rng.choice([0, 0, 0.15])  # the share of missing values
     return [
         {
-            "east": round(rng.uniform(178_000, 182_000), 1),
-            "north": round(rng.uniform(-900, 900), 2),
-            "zinc": round(rng.uniform(1000, 2000), 2),
-            "copper": round(rng.uniform(10, 99), 1),
+            "east": round(rng.uniform(178_000, 182_000), digits),
+            "north": round(rng.uniform(-900, 900), digits),
+            "zinc": None if rng.random() < gaps else round(rng.uniform(1000, 2000), digits),
+            "copper": None if rng.random() < gaps else round(rng.uniform(10, 99), 1),
             "site": rng.choice(SITES),
             "soil": rng.choice(["clay", "sand"]),
             "row": str(k + 1),
@@ -114,6 +126,8 @@ def damaged(fields, fault, dialect):
         del fields[at]
     elif fault == "long":
         fields.insert(at, "7")
+    elif fault == "joined":  # a line end was lost
+        fields += fields
     elif fault in words:
         fields[at] = words[fault]
     elif dialect.columns[0] != "site" or dialect.quote_all:
@@ -130,7 +144,7 @@ def damaged(fields, fault, dialect):
 def lines_below(rng, records, dialect):
     below = []
     if dialect.header in ("row", "units") and "site" in dialect.columns and rng.random() < 0.4:
-        means = {c: round(sum(r[c] for r in records) / len(records), 2) for c in NUMERIC}
+        means = {c: round(fmean(r[c] for r in records if r[c] is not None), 2) for c in NUMERIC}
         blank = "-" if dialect.separator[0] == " " else ""
         below.append(
             dialect.line(fields_of(means | {"site": "Mean", "soil": blank, "": ""}, dialect))
@@ -161,19 +175,22 @@ def outcome(seed, fault):
         table = TextTable(decode(content), "t").read(Request(columns))
     except GstatError as error:
         return lines, False, damaged_line, [str(error)]
-    same = [table.numbers[c].tolist() for c in columns] == [[r[c] for r in records] for c in WANTED]
+    numbers = np.column_stack([table.numbers[column] for column in columns])
+    read = numbers[~np.isnan(numbers).any(axis=1)].tolist()
+    written = [[record[c] for c in WANTED] for record in records if record["zinc"] is not None]
+    same = read == written and (fault != "joined" or damaged_line is None)
     return lines, same, damaged_line, [warning.spelt() for warning in table.warnings]
 
 
 def test_a_sound_table_gives_its_numbers_and_no_warning():
-    for seed in range(250):
+    for seed in range(400):
         lines, same, _, messages = outcome(seed, fault=None)
         assert (same, messages) == (True, []), (seed, lines[:12])
 
 
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_damaged_table_gives_its_numbers_or_names_the_line(fault):
-    for seed in range(60):
+    for seed in range(120):
         lines, same, line, messages = outcome(seed, fault)
         named = any(message.startswith(f"t:{line}: ") for message in messages)
         assert same or named, (seed, line, messages, lines[:12])

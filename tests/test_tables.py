@@ -2,11 +2,13 @@
 
 import shutil
 import subprocess
+from unittest import mock
 
 import numpy as np
 import pytest
 
 from gstat_py.errors import GstatError
+from gstat_py.formats.points import tables
 from gstat_py.formats.points.point_table import Request
 from gstat_py.formats.points.tables import TextTable
 from gstat_py.formats.table_writer import OutputColumn, plain_header, table_rows
@@ -329,3 +331,41 @@ def test_r_reads_back_what_is_written(tmp_path):
         ["Rscript", "-e", script], cwd=tmp_path, capture_output=True, text=True, check=True
     )
     assert done.stdout.splitlines() == [*labels, '6" core top', "b"]
+
+
+SOILS = "".join(f"{k}0.5 {k}2 {k}.25 {7 * k} {('clay', 'sand')[k % 2]}\n" for k in range(1, 7))
+
+
+@pytest.mark.parametrize(
+    ("content", "line"),
+    [
+        ("9 9 12O4 #DIV/0! clay\n" + SOILS, 1),
+        (SOILS + "9 9 12O4 null sand\n", 7),
+        (SOILS + "9 9 12O4 5 Max\n", 7),
+        (SOILS + "9 9 7 1195 NaN sand\n", 7),
+        (SOILS + "9 9 1 2 sand 8 8 3 4 clay\n", 7),
+        (
+            ("x y zinc copper soil\n" + SOILS + "9 9 72 clay\n")
+            .replace("\n", " \n")
+            .replace(" ", ";"),
+            8,
+        ),
+    ],
+)
+def test_damage_is_not_taken_for_a_title_a_footnote_or_a_remark(content, line):
+    assert complaint(content, (1, 2, 3)).startswith(f"t.csv:{line}: ")
+
+
+def test_a_mean_counts_the_last_records_that_lack_a_value():
+    content = "site,x,y,zinc\nA,1,5,2\nB,2,6,4\nC,3,9,9\nD,10,20,\nMean,4,10,5\n"
+    result = table(content, (2, 3, 4))
+    assert (result.numbers[2].tolist(), result.warnings) == ([1, 2, 3, 10], ())
+
+
+def test_a_column_is_converted_once_for_all_variables(monkeypatch):
+    convert = mock.Mock(wraps=tables.numbers_of)
+    monkeypatch.setattr(tables, "numbers_of", convert)
+    source = TextTable("x;y;a;b\n1,5;2;3;\n4;5;6;7,5\n", "t")
+    assert source.read(Request(("x", "y", "a"))).numbers["a"].tolist() == [3, 6]
+    assert source.read(Request(("x", "y", "b"))).numbers["x"].tolist() == [1.5, 4]
+    assert convert.call_count == 4

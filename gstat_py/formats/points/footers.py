@@ -101,6 +101,8 @@ class _Search:
         summaries = self._inner_summaries(inner, end)
         are_data = bool(inner) and not summaries
         records = [k for k in range(first, end) if k not in summaries] if labelled else []
+        top = next((k for k in labelled if any(map(is_summary_label, fields[k]))), end)
+        records += [k for k in range(end, top) if k not in labelled and k not in footnotes]
         last, warnings = self._last_summaries(labelled, records, inner, are_data)
         summaries |= last
         if summaries and max(summaries) < end - 1 and self._sums_up_all(max(summaries), summaries):
@@ -208,7 +210,9 @@ class _Search:
         labels = set(filter(_is_bare_label, self.rows.fields[k]))
         if not labels or any(not labels.isdisjoint(self.rows.fields[n]) for n in records[:HEAD]):
             return False
-        return self._is_statistic(k, records, share=1)
+        used = (field for n, field in enumerate(self.rows.fields[k]) if n in self.used)
+        is_mistyped = any(field[:1].isdigit() and not is_number(field) for field in used)
+        return not is_mistyped and self._is_statistic(k, records, share=1)
 
     def _is_statistic(self, k: int, group: Iterable[int], share: float) -> bool:
         """Whether this share of the used numbers of a row is one statistic of other rows."""

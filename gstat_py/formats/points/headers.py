@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 from gstat_py.formats.points.dialects import BLANKS, Rows
 from gstat_py.formats.points.point_table import Request
-from gstat_py.formats.points.words import is_number, keys_of, name_key
+from gstat_py.formats.points.words import is_missing_word, is_number, keys_of, name_key
 from gstat_py.formats.text import INTEGER
 from gstat_py.messages import Message
 
@@ -50,7 +50,10 @@ class Shape:
         if not sample:
             return cls(width=len(rows[-1]) if rows else 0, numeric=())
         counts = [sum(map(is_number, row)) for row in sample]
-        sample = [row for row, n in zip(sample, counts, strict=True) if 2 * n > max(counts)]
+        most = max(counts)
+        if len(counts) > _MOST_ROWS_OF_WORDS and 2 * sorted(counts)[-3] >= most:
+            most = sorted(counts)[-2]  # one row may be two records that have lost a line end
+        sample = [row for row, n in zip(sample, counts, strict=True) if 2 * n > most]
         width = Counter(map(len, reversed(sample))).most_common(1)[0][0]
         alike = [row for row in sample if len(row) == width]
         numeric = [k for k in range(width) if 2 * sum(is_number(r[k]) for r in alike) >= len(alike)]
@@ -62,7 +65,11 @@ class Shape:
 
     def is_prose(self, row: list[str]) -> bool:
         """Whether a row has far more words than a record, and fewer numbers on end."""
-        kinds = "".join("n" if is_number(field) else "w" for field in row if field)
+        fields = [row[k] for k in self.numeric if k < len(row) and row[k]]
+        if len(row) > self.width and len(fields) > 2 and all(map(is_number, fields)):
+            return False  # it starts as a record does
+        filled = [field for field in row if field]
+        kinds = "".join("n" if is_number(f) or is_missing_word(f) else "w" for f in filled)
         usual = "".join("n" if k in self.numeric else "w" for k in range(self.width))
         lacks_numbers = kinds.count("n") < usual.count("n") or max(usual.split("w")) not in kinds
         return kinds.count("w") >= usual.count("w") + 2 and lacks_numbers

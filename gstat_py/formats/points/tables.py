@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from itertools import chain
+from typing import TypeAlias
 
 import numpy as np
 
@@ -25,13 +26,15 @@ from gstat_py.formats.points.layout import (
     with_commented_records,
     without_other_rows,
 )
-from gstat_py.formats.points.numbers import Marks, has_decimal, numbers_of
+from gstat_py.formats.points.numbers import Converted, Marks, has_decimal, numbers_of
 from gstat_py.formats.points.point_table import GEOEAS, PLAIN, PointTable, Request
 from gstat_py.formats.points.rectangles import Rectangle, read_rectangle
 from gstat_py.formats.points.widths import check_widths
 from gstat_py.formats.points.words import COMMA_NUMBER, is_number
 from gstat_py.formats.text import NUMBER, split_lines
 from gstat_py.messages import Message, option
+
+Conversions: TypeAlias = dict[Hashable, Converted]  # by all that a column's numbers depend on
 
 _NOT_NUMERIC = str.maketrans("", "", "0123456789+-.eE \n")
 _ROWS_THAT_SHOW = 10  # more than the header of any text grid has
@@ -79,11 +82,14 @@ class TextTable:
         self._all_rows = cache(lambda way: split_rows(self._source, self._start, way, file))
         self._head_rows = cache(lambda way: split_rows(self._head, self._start, way, file))
         self._rectangles: dict[tuple[int, Dialect], Rectangle | None] = {}
+        self._converted: Conversions = {}
 
     def read(self, request: Request) -> PointTable:
         """The requested columns."""
         try:
-            table = self._read_quickly(request) or table_of(self._choose(self._all_rows, request))
+            table = self._read_quickly(request)
+            if table is None:
+                table = table_of(self._choose(self._all_rows, request), self._converted)
         except GstatError as error:
             if "\n" not in self._text or not re.search("\r[^\r\n]", self._text):
                 raise
@@ -153,7 +159,7 @@ class TextTable:
             return None
         try:
             layout = self._choose(self._head_rows, request)
-            head = table_of(layout)
+            head = table_of(layout, {})
         except GstatError:
             return None
         if not layout.records or head.warnings or head.notes or not _is_even(layout):
@@ -237,10 +243,12 @@ def _may_group_thousands(layout: Layout) -> bool:
     )
 
 
-def table_of(layout: Layout) -> PointTable:
-    """Check the records of a text or a sheet, and convert the requested columns."""
+def table_of(layout: Layout, done: Conversions) -> PointTable:
+    """Check the records of a text or a sheet, and convert the requested columns not yet `done`."""
     layout = with_commented_records(layout)
     request = layout.request
+    file = layout.rows.file
+    lines = tuple(layout.lines)
     names = layout.header.names
     warnings = [*layout.warnings, *check_widths(layout)]
     notes = list(layout.notes)
@@ -249,15 +257,12 @@ def table_of(layout: Layout) -> PointTable:
     numbers = {}
     for column in request.numeric:
         k = layout.positions[column]
-        converted = numbers_of(
-            words[k],
-            layout.lines,
-            layout.rows.file,
-            described(k, names),
-            request,
-            whole=column in request.whole,
-            marks=marks,
-        )
+        heading = described(k, names)
+        whole = column in request.whole
+        key = (tuple(words[k]), lines, heading, request.missing, request.nondetect, whole, marks)
+        if key not in done:
+            done[key] = numbers_of(words[k], lines, file, heading, request, whole, marks)
+        converted = done[key]
         numbers[column] = converted.values
         notes += converted.notes
         warnings += converted.warnings

@@ -56,6 +56,10 @@ def _without_margin(layout: Layout) -> Layout:
     names = layout.header.names
     end = max(layout.needed, *(k + 1 for k, name in enumerate(names) if name), 1)
     records = [row if any(row[end:]) else row[:end] for row in layout.records]
+    short = [k for k, row in enumerate(layout.records) if len(row) < len(names)]
+    if len(short) == 1 and not layout.records[short[0]][-1]:  # the margin has moved into it
+        row = layout.records[short[0]]
+        records[short[0]] = row[: max(len(row) - len(names) + end, layout.needed)]
     if 2 * sum(len(row) > end for row in records) >= len(records):
         return layout  # a column without a name
     return replace(layout, records=records, header=replace(layout.header, names=names[:end]))
@@ -149,6 +153,7 @@ class _Kinds:
         self.delimited = layout.rows.delimited
         sample = [row for row in layout.records if len(row) == width][: 5 * HEAD]
         self.columns = [{self._of(row[k]) for row in sample} - {None} for k in range(width)]
+        self.last_fields = {row[-1] for row in sample}
 
     def _of(self, field: str) -> str | None:
         if self.request.is_missing(field, self.delimited):
@@ -163,7 +168,14 @@ class _Kinds:
         if len(row) < len(self.columns):
             is_alone = self.widths[len(row)] == 1
             return is_alone or any("number" in kinds for kinds in self.columns[len(row) :])
-        surplus = row[len(self.columns)]
+        width = len(self.columns)
+        surplus = row[width]
+        if surplus in self.last_fields and row[width - 1] not in self.last_fields:
+            return True
+        numeric = sum(kinds == {"number"} for kinds in self.columns)
+        values = sum(self._of(field) != "text" for field in row[width:] if field)
+        if len(row) >= 2 * width - 1 and values >= numeric > 1:
+            return True  # a second record, as the line end before it is lost
         if self._of(surplus) == "text":
             return any(len(kinds) > 1 for kinds in self.columns[-2:])
         return "number" in self.columns[-1]

@@ -43,7 +43,7 @@ def plainly(word: str) -> str:
 
 def is_number(word: str) -> bool:
     """Whether it is meant as a number, even if it cannot be read as one without more advice."""
-    if NUMBER.fullmatch(word):
+    if NUMBER.fullmatch(word) or COMMA_NUMBER.fullmatch(word):
         return True
     word = plainly(word)
     return any(form.fullmatch(word) for form in (NUMBER, COMMA_NUMBER, GROUPED_NUMBER, LIMIT))

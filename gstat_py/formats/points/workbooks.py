@@ -16,7 +16,7 @@ from gstat_py.formats.points.dialects import CELLS, Rows
 from gstat_py.formats.points.layout import lay_out, without_other_rows
 from gstat_py.formats.points.numbers import MAY_BE_THOUSANDS, StoredNumber
 from gstat_py.formats.points.point_table import PointSource, PointTable, Request
-from gstat_py.formats.points.tables import table_of
+from gstat_py.formats.points.tables import Conversions, table_of
 from gstat_py.formats.points.words import is_error_value, is_number, name_key
 from gstat_py.messages import option
 
@@ -57,6 +57,7 @@ class _Workbook:
 
         self._file = file
         self._rows: dict[str, Rows] = {}
+        self._converted: Conversions = {}
         with _unpacking(file):
             check = check_archive if content.startswith(_ZIP) else check_old_workbook
             check(content, file)
@@ -70,7 +71,7 @@ class _Workbook:
         rows = self._rows_of(sheet)
         if not rows.fields:
             raise ReadError(f"{quoted(self._file)}: its sheet {quoted(sheet)} is empty")
-        table = table_of(without_other_rows(lay_out(rows, request)))
+        table = table_of(without_other_rows(lay_out(rows, request)), self._converted)
         return replace(table, kind=KIND, notes=(f"sheet: {quoted(sheet)}", *table.notes))
 
     def _only_sheet(self) -> str:
