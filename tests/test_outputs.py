@@ -197,3 +197,11 @@ def test_actions_expand_patterns_where_the_shell_does_not(gstat, valuables, monk
     gstat("-e cover first.asc [a]?.asc")
     assert (raster("first.asc")[0] == 10).all()
     assert "'x*.asc'" in gstat("-e cover out.asc x*.asc", code=7).err
+
+
+def test_a_new_geopackage_gets_no_changes_that_wait_for_the_old_one(gstat):
+    job = f"{POINTS} set results='r.gpkg';"
+    gstat(job=job)
+    Path("r.gpkg-wal").write_bytes(b"as a GIS leaves it")
+    gstat(job=job)
+    assert not Path("r.gpkg-wal").exists()

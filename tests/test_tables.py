@@ -369,3 +369,17 @@ def test_a_column_is_converted_once_for_all_variables(monkeypatch):
     assert source.read(Request(("x", "y", "a"))).numbers["a"].tolist() == [3, 6]
     assert source.read(Request(("x", "y", "b"))).numbers["x"].tolist() == [1.5, 4]
     assert convert.call_count == 4
+
+
+@pytest.mark.parametrize("labels", [["", "", ""], ["A,", "B,", "C,"]])
+@pytest.mark.parametrize(
+    "below",
+    [
+        "\n* measured twice, see report 12\nSource: lab, 2021\n",
+        "Source: lab, 2021\n",
+        "\nSampled in May\nby the state survey, 2021\n",
+    ],
+)
+def test_a_footnote_may_hold_the_separator(labels, below):
+    content = "site," * bool(labels[0]) + "x,y,v\n" + prefixed(labels, COMMAS) + below
+    assert read(content, ("x", "y", "v")) == (ZINC, [])

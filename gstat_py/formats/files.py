@@ -26,6 +26,8 @@ from gstat_py.errors import (
 from gstat_py.formats import landing
 from gstat_py.formats.text import decode, readings_of_printed
 
+_NEVER_NAMED = (".aux.xml", ".cpg", ".dbf", ".prj", ".shx")  # they come with another file
+
 
 def is_special(name: str) -> bool:
     """Whether a name stands for a stream, a pipe or an append."""
@@ -157,6 +159,7 @@ class Files:
                 nearby += [
                     str(Path(name).parent / other) for other in os.listdir(path.parent)[:2000]
                 ]
+        nearby = [other for other in nearby if not other.lower().endswith(_NEVER_NAMED)]
         where = "" if self.beside is None else ", here or beside the command file"
         return ReadError(
             f"{quoted(name)}: there is no such file{where}{did_you_mean(name, nearby)}"

@@ -14,6 +14,7 @@ import numpy as np
 from gstat_py.arrays import Array
 from gstat_py.errors import NotAllowedError, WriteError, quoted
 from gstat_py.formats.files import Files
+from gstat_py.formats.grids.companions import JOURNALS
 from gstat_py.formats.projection import project, system_name
 from gstat_py.formats.text import NUMBER
 
@@ -129,6 +130,8 @@ def _workbook(table: ResultTable, name: str, files: Files) -> Iterator[bytes]:
 
 
 def _geopackage(table: ResultTable, name: str, files: Files) -> Iterator[bytes]:
+    for ending in JOURNALS:
+        files.discard(name + ending)
     taken = {heading.lower() for heading in table.columns}
     own = {key: word + "_" * (word in taken) for key, word in _OWN_COLUMNS.items()}
     yield _features(table, table.points, table.crs, name, "GPKG", VERSION="1.2", **own)

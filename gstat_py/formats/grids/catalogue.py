@@ -131,7 +131,7 @@ def open_raster(name: str, files: Files) -> Raster:
         raise ReadError(f"{quoted(name)}: it is empty")
     raise ReadError(
         f"{quoted(name)}: it is not a grid in any known format, or its header is incomplete; "
-        "`gstat-py -e grid` makes a mask from a table of points"
+        "`gstat-py -e grid` makes a mask from points or polygons"
     )
 
 

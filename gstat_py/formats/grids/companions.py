@@ -14,6 +14,8 @@ from gstat_py.formats.grids.grid import Grid, GridFormat
 _USE_GEOTIFF = "end the name in .tif for a GeoTIFF"
 # Statistics, overviews and mask bands, which GDAL would take for those of the new map
 _ADDED_ENDINGS = (systems.SIDECAR, ".ovr", ".ovr" + systems.SIDECAR, ".msk", ".msk.ovr")
+# Changes that a GIS has not yet moved into a GeoPackage, and that SQLite would apply to the new one
+JOURNALS = ("-wal", "-shm", "-journal")
 
 
 def carry_system(grid: Grid, entry: GridFormat, name: str, main: str, files: Files) -> None:
@@ -70,7 +72,7 @@ def discard_outdated(main: str, files: Files) -> None:
     """Remove what a GIS has derived from an earlier map of this name."""
     if is_stream(main):
         return
-    for ending in _ADDED_ENDINGS:
+    for ending in (*_ADDED_ENDINGS, *JOURNALS):
         files.discard(main + ending)
     stem = os.path.splitext(main)[0]
     for name in (main + ".aux", stem + ".aux", stem + ".rrd"):

@@ -31,6 +31,8 @@ _POSSIBLE_LABELS = re.compile(
     r"s ?[de]|std|sem|n|count|anzahl|aantal|min|max|var|cv|rsd|range|mode|iqr|mad|q[1-3]|p\d\d?"
     r"|skew\w*|kurt\w*|quartile|percentile|\d\d?"
 )
+_NOTE = re.compile(r'"?(?:[*†‡]+|\(\w\)|[^\W\d][\w ]*:) ?[^\W\d]')  # as `* twice` or `Source: lab`
+_MOST_NOTES = 20  # lines
 _MOST = 0.6  # of the columns of a total; one with values such as <5 may be summed otherwise
 _FEWEST_FOR_SUMS = 5  # records; among fewer, one may be the sum of the others by chance
 
@@ -137,9 +139,17 @@ class _Search:
         numbers = sum(map(is_number, row))
         if not numbers or self.shape.is_prose(row):
             return True
+        if numbers < numeric and _NOTE.match(self.rows.text(self.rows.lines[k]) or row[0]):
+            return numbers < 2 or self._stands_apart(k)
+        return self._stands_apart(k) and not is_number(row[0]) and 2 * numbers < numeric
+
+    def _stands_apart(self, k: int) -> bool:
+        """Whether an empty line, and no record, lies between the records and this row."""
         lines = self.rows.lines
-        stands_apart = lines[k] - lines[k - 1] > 1 and lines[k - 1] - lines[k - 2] == 1
-        return stands_apart and not is_number(row[0]) and 2 * numbers < numeric
+        for n in range(k, max(k - _MOST_NOTES, self.header.first), -1):
+            if self._cells(self.rows.fields[n - 1]) is not None:
+                return lines[k] - lines[n - 1] > k - n + 1 and lines[n - 1] - lines[n - 2] == 1
+        return False
 
     def _inner_summaries(self, labelled: list[int], end: int) -> set[int]:
         """Subtotals, if all rows with such a label are that; else the labels are data."""

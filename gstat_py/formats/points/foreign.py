@@ -11,7 +11,8 @@ _CONVERT = "save it as a GeoPackage, in a GIS or with ogr2ogr"
 _BY_START = {
     r"PK\x03\x04": "it is a zip archive; unpack it, and name the file inside",
     r"\x1f.\x08": "it is compressed with gzip; unpack it",
-    r"SQLite format 3\x00": f"it is a database, but no GeoPackage; {_CONVERT}",
+    r"SQLite format 3\x00.{40,52}GP": "a GeoPackage cannot be read from a pipe; name its file",
+    r"SQLite format 3\x00": f"it is a database, but no GeoPackage file; {_CONVERT}",
     r"PAR1\x15": f"it is a Parquet file; {_CONVERT}",
     r"(?i)\s*<(!doctype html|html)\b": "it is a web page; download the data again, or save as CSV",
     r"\s*<(\?xml|kml|gpx)\b": f"it is XML, such as KML, GML or GPX; {_CONVERT}, or as CSV",
