@@ -1,6 +1,7 @@
 """Renews the generated parts of the docs from the code's tables: `python docs/generate.py`."""
 
 import re
+from itertools import takewhile
 from pathlib import Path
 
 import click
@@ -59,6 +60,9 @@ def action(spelling):
     usage = " ".join([found.name, *found.collect_usage_pieces(context)])
     rows = parameters(found)
     text = f"### {spelt(spelling)}\n\n`gstat-py -e {usage}`\n\n{' '.join(found.help.split())}\n"
+    earlier = map(command_of, takewhile(lambda other: other != spelling, ACTIONS))
+    if alike := next((other for other in earlier if rows and parameters(other) == rows), None):
+        return f"{text}\nIt has the options of `{alike.name}`.\n"
     return text.replace(" [OPTIONS]", " [OPTIONS]" * bool(rows)) + (
         "\n" + table(["Option", "Meaning"], rows) if rows else ""
     )

@@ -13,6 +13,7 @@ from gstat_py.kernels import native
 from support import PROGRAM, ROOT
 
 SLOW = {"numba", "scipy", "matplotlib", "pandas", "pyogrio", "rasterio", "rich", "shapely"}
+SLOW |= {"olefile", "python_calamine", "sqlite3", "xlsxwriter"}
 DATA = "data(a): 'field.eas', x=1, y=2, v=4"
 MODEL = "variogram(a): 0.1 Nug(0) + 1 Exp(20);"
 MAP = "mask: 'grid.asc'; predictions: 'out';"
@@ -21,6 +22,7 @@ JOBS = {
     "kriging": f"{DATA}, max=12; {MODEL} {MAP}",
     "global kriging": f"{DATA}; {MODEL} data(): 'targets.eas', x=1, y=2; set output='out';",
     "simulation": f"{DATA}, max=12; {MODEL} {MAP} method: gs;",
+    "titled table": f"data(a): 'titled.txt', x='east', y=2, v=3; {MAP} set results='out.csv';",
     "variogram": f"{DATA}; variogram(a): 'out'; method: semivariogram;",
 }
 
@@ -35,6 +37,7 @@ def imported_by(*arguments):
 @pytest.mark.skipif(not native.AVAILABLE, reason="numba loads the kernels here")
 @pytest.mark.parametrize("name", JOBS)
 def test_a_warm_job_imports_no_slow_library(gstat, name):
+    Path("titled.txt").write_text("Survey of 2024\n\neast north zinc\n1 2 3\n50 60 4\n90 9 7\n")
     gstat(job=JOBS[name])
     imported = imported_by("job.cmd")
     assert "numpy" in imported

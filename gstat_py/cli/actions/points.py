@@ -24,9 +24,9 @@ def _factor(text: str) -> float:
 
 
 _OPTIONS = (
-    click.option("-x", type=column, help="x [1, or that of a GIS file's points]."),
-    click.option("-y", type=column, help="y [2, likewise]."),
-    click.option("-v", "value", type=column, help="The value [3]."),
+    click.option("-x", type=column, help="The column of x [1; in a GIS file, its geometry]."),
+    click.option("-y", type=column, help="The column of y [2; likewise]."),
+    click.option("-v", "value", type=column, help="The column of the values [3]."),
     click.option("--layer", metavar="NAME", help="The layer or sheet, if there are several."),
     click.option("--nondetect", type=_factor, metavar="F", help="Read <5 as F times 5."),
 )

@@ -67,8 +67,8 @@ def _sampler(method: str) -> click.Command:
         "column is a number or a name.",
     )
     @point_options
-    @click.option("-z", type=column, default=0, help="z [none].")
-    @click.option("-w", "second", type=column, help="A second variable, for the cross kind.")
+    @click.option("-z", type=column, default=0, help="The column of z [none].")
+    @click.option("-w", "second", type=column, help="A second variable, for a cross variogram.")
     @click.option(
         "-X",
         "terms",
@@ -79,7 +79,7 @@ def _sampler(method: str) -> click.Command:
     @click.option(
         "-V", "variance", type=column, default=0, help="Error variances of the first variable."
     )
-    @click.option("-l", "log", is_flag=True, help="Take its logarithm.")
+    @click.option("-l", "log", is_flag=True, help="Take the logarithm of the first variable.")
     @click.option("-A", "average", is_flag=True, help="Average its records at one location.")
     @click.option("-m", "missing", type=real, help="The number that stands for its missing values.")
     @click.option(
@@ -92,8 +92,12 @@ def _sampler(method: str) -> click.Command:
     @click.option("-B", "bounds", metavar="FILE", help="A file with the bounds of the intervals.")
     @click.option("-a", "azimuth", type=real, help="The direction, clockwise from north.")
     @click.option("-b", "dip", type=real, help="The direction, up from level.")
-    @click.option("-t", "horizontal_tolerance", type=real, help="The degrees around -a.")
-    @click.option("-u", "vertical_tolerance", type=real, help="The degrees around -b.")
+    @click.option(
+        "-t", "horizontal_tolerance", type=real, help="The tolerance around -a, in degrees."
+    )
+    @click.option(
+        "-u", "vertical_tolerance", type=real, help="The tolerance around -b, in degrees."
+    )
     @click.option(
         "-C", "cressie", flag_value=1, default=None, help="Use Cressie's robust estimator."
     )

@@ -38,6 +38,7 @@ Conversions: TypeAlias = dict[Hashable, Converted]  # by all that a column's num
 
 _NOT_NUMERIC = str.maketrans("", "", "0123456789+-.eE \n")
 _ROWS_THAT_SHOW = 10  # more than the header of any text grid has
+_MOST_TITLES = 5
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
@@ -49,9 +50,12 @@ def looks_like_table(text: str) -> bool:
         return True
     for dialect in (BLANKS, *DELIMITED):
         split = [dialect.split(row) for row in rows[:-1][:_ROWS_THAT_SHOW]]  # the last may be cut
-        is_even = len(split) > 1 and len(set(map(len, split))) == 1
-        if is_even and all(sum(map(is_number, row)) > 1 for row in split[1:]):
-            return True
+        names = (k for k, row in enumerate(split[:_MOST_TITLES]) if not any(map(is_number, row)))
+        for header in (0, *names):
+            below = split[header + 1 :]
+            is_even = bool(below) and set(map(len, below)) == {len(split[header])}
+            if is_even and all(sum(map(is_number, row)) > 1 for row in below):
+                return True
     return False
 
 
