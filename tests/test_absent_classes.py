@@ -1,13 +1,10 @@
 """A class that a neighbourhood lacks drops out of its system."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import gstat_py as gs
-from gstat_py.api import posing
 
 import reference
 from reference import distances, field, semivariance
@@ -19,28 +16,11 @@ CLASSES = (POINTS[:, 0] // 25).astype(int)  # four strips
 TARGET_CLASSES = np.where(np.arange(60) < 45, TARGETS[:, 0] // 25, np.arange(60) % 4).astype(int)
 
 
-@pytest.fixture(autouse=True)
-def covariates_are_classes(monkeypatch):
-    plain = posing.variable_of
-
-    def variable_of(*arguments):
-        variable, terms = plain(*arguments)
-        intercept, *others = variable.trend
-        classes = [replace(function, origin="class") for function in others]
-        return replace(variable, trend=(intercept, *classes)), terms
-
-    monkeypatch.setattr(posing, "variable_of", variable_of)
-
-
-def dummies(classes):
-    return np.eye(4)[classes, 1:]
-
-
 def observed(rows, nearest, classes=CLASSES):
     return gs.Observations(
         POINTS[rows],
         VALUES[rows],
-        covariates=dummies(classes[rows]),
+        factors=classes[rows],
         neighbourhood=gs.Neighbourhood(nearest),
     )
 
@@ -62,9 +42,7 @@ def with_present_classes(rows, nearest, target, target_class, classes=CLASSES):
 @pytest.mark.parametrize(("nearest", "absent"), [(2, None), (9, None), (None, 0), (None, 2)])
 def test_kriging(nearest, absent, limit):
     rows = np.flatnonzero(absent != CLASSES)
-    found = gs.krige(
-        observed(rows, nearest), MODEL, TARGETS, covariates=dummies(TARGET_CLASSES), **limit
-    )
+    found = gs.krige(observed(rows, nearest), MODEL, TARGETS, factors=TARGET_CLASSES, **limit)
     pairs = zip(TARGETS, TARGET_CLASSES, strict=True)
     expected = np.transpose([with_present_classes(rows, nearest, *pair) for pair in pairs])
     assert 0 < np.isnan(expected[0]).sum() < 30
@@ -89,7 +67,7 @@ def test_leaving_out_the_only_member_of_a_class(nearest):
 @pytest.mark.parametrize(("nearest", "absent"), [(9, None), (None, 0), (None, 2)])
 def test_least_squares_gives_the_mean_of_the_class(nearest, absent):
     rows = np.flatnonzero(absent != CLASSES)
-    found = gs.trend(observed(rows, nearest), None, TARGETS, covariates=dummies(TARGET_CLASSES))
+    found = gs.trend(observed(rows, nearest), None, TARGETS, factors=TARGET_CLASSES)
     expected = np.full((2, len(TARGETS)), np.nan)
     for t, near in enumerate(np.argsort(distances(TARGETS, POINTS[rows]))[:, :nearest]):
         classes = CLASSES[rows[near]]
