@@ -85,6 +85,18 @@ def test_a_plane_on_a_lattice_is_kept_up_to_its_rim_and_in_blocks(method):
     assert_allclose(left_out, np.where(corners, np.nan, plane))
 
 
+@pytest.mark.parametrize(("unit", "origin"), [(1, 0), (0.1, 0), (0.1, 5812000.7), (1e-7, 0)])
+def test_the_squares_of_a_lattice_are_cut_alike_in_any_units(unit, origin):
+    points = np.indices((8, 8)).reshape(2, -1).T
+    values = np.random.default_rng(1).normal(size=(8, 8))
+    middles = np.indices((7, 7)).reshape(2, -1).T + 0.5
+    result = gs.tin(
+        gs.Observations(points * unit + origin, values.ravel()), middles * unit + origin
+    )
+    north_west_to_south_east = (values[:-1, 1:] + values[1:, :-1]) / 2
+    assert_allclose(result.predictions, north_west_to_south_east.ravel(), atol=1e-6)
+
+
 @pytest.mark.parametrize("method", ["tin", "spline"])
 @pytest.mark.parametrize(
     ("points", "words"),

@@ -13,6 +13,9 @@ from gstat_py.data.variables import Targets
 from gstat_py.prediction.surface import Surface, spans_its_space
 
 _ON_THE_HULL = 1e-9  # as a part of a triangle, so that rounding puts no point of a side outside
+# Four sites on a circle, as on any lattice, have two triangulations, and rounding would choose. In
+# a plane that is slightly skewed one diagonal is the shorter; interpolation is the same there.
+_SKEW = np.array([[1 + 0.618e-6, 0], [1e-6, 1]])
 
 
 class Triangles(Surface):
@@ -47,7 +50,7 @@ def _mesh(points: Array) -> Any:
     """The triangles of points in a plane; None if they are on a line."""
     if points.shape[1] == 1 or not spans_its_space(points):
         return None
-    mesh = Delaunay(points)
+    mesh = Delaunay(points @ _SKEW)
     mesh.find_simplex(points[:1])  # it makes its tables on first use, which threads must not share
     return mesh
 
@@ -55,6 +58,7 @@ def _mesh(points: Array) -> Any:
 def _linear(mesh: Any, points: Array, values: Array, places: Array) -> Array:
     if mesh is None:
         return _along_a_line(points, values, places)
+    places = places @ _SKEW
     triangles = mesh.find_simplex(places, tol=_ON_THE_HULL)
     frames = mesh.transform[triangles]
     shares = np.einsum("tij,tj->ti", frames[:, :2], places - frames[:, 2])
