@@ -1,4 +1,4 @@
-"""What differs between systems: the code pages of shells and of streams."""
+"""What differs between systems: the shell, and the code pages of it and of streams."""
 
 import os
 import subprocess
@@ -29,6 +29,14 @@ def test_a_name_from_the_shell_keeps_its_accent(gstat, points):
 def test_a_name_that_a_program_prints_in_utf_8_is_kept(gstat, points):
     Path("name.py").write_text(f"import sys; sys.stdout.buffer.write({'锌.txt'.encode()})")
     gstat(job=JOB.format(f'`"{sys.executable}" name.py`'))
+    assert table("out")[0, 2] == pytest.approx(PREDICTION)
+
+
+def test_pipes_are_read_and_written_by_the_shell_of_the_system(gstat, points):
+    Path("keep.py").write_text("import sys; open('out', 'w').write(sys.stdin.read())")
+    show = "type" if os.name == "nt" else "cat"
+    job = JOB.format(f"'| {show} é.txt'").replace("'out'", f"'| \"{sys.executable}\" keep.py'")
+    gstat(job=job)
     assert table("out")[0, 2] == pytest.approx(PREDICTION)
 
 

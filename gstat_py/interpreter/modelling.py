@@ -5,12 +5,10 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from gstat_py.analysis.fitting import fit_pair
 from gstat_py.analysis.modelling import with_models
 from gstat_py.analysis.plan import Pair
 from gstat_py.data.transforms import BoxCox, unscaled
 from gstat_py.errors import located
-from gstat_py.interpreter import sample_files
 from gstat_py.interpreter.context import Context
 from gstat_py.language.job import updated
 from gstat_py.language.writer import data_command, variogram_command
@@ -23,6 +21,8 @@ def find_models(context: Context) -> Context:
     automatic = sorted(context.study.automatic, key=lambda pair: pair[::-1])
     if not automatic:
         return context
+    from gstat_py.interpreter import sample_files  # most jobs need no variography
+
     given = sample_files.study_with_samples(context, automatic, covariogram=False)
     study = replace(with_models(given), options=context.study.options)
     job = context.job
@@ -73,6 +73,9 @@ def _with_chosen_transform(context: Context, number: int) -> Context:
 
 def fit_of(context: Context, pair: Pair, sample: SampleVariogram) -> Fit:
     """The pair's model, fitted as `fit` says."""
+    from gstat_py.analysis.fitting import fit_pair
+    from gstat_py.interpreter import sample_files
+
     given = {pair: sample} if sample_files.is_read(context.job, pair) else {}
     with located(context.job.variograms[pair].place):
         return fit_pair(replace(context.study, samples=given), pair, sample)

@@ -11,7 +11,7 @@ from gstat_py.analysis.results import Results
 from gstat_py.analysis.run import carry_out
 from gstat_py.errors import NotSetError
 from gstat_py.formats.files import Files
-from gstat_py.interpreter import maps, results_table, tables, variography
+from gstat_py.interpreter import maps, results_table, tables
 from gstat_py.interpreter.checks import require_sound_job
 from gstat_py.interpreter.context import Context
 from gstat_py.interpreter.environment import stream_of
@@ -92,6 +92,8 @@ def claim_outputs(context: Context, use: Use) -> None:
     if job.settings.plot_file is not None and not opens_screen(context.study.plan):
         context.claim(job.settings.plot_file, "the plot file")
     if context.study.method.task == "variography":
+        from gstat_py.interpreter import variography
+
         variography.claim_outputs(context)
     elif context.target_kind == "mask":
         maps.claim_maps(context)
@@ -128,6 +130,8 @@ def compute(context: Context) -> Results:
     tables.write_normal_scores(context)
     context = find_models(context)
     if context.study.method.task == "variography":
+        from gstat_py.interpreter import variography
+
         return variography.model_variograms(context, settled=automatic)
     if not context.study.has_targets:
         context.reporter.warn(

@@ -1,5 +1,6 @@
 """Every conformance case, in-process unless it needs a fresh start."""
 
+import os
 import shlex
 import subprocess
 from pathlib import Path
@@ -12,6 +13,7 @@ from support import PROGRAM
 
 CASES = sorted(Path(__file__).with_name("cases").glob("*/*.case"))
 READ_AT_START = ("NUMBA_", "PROJ_")  # libraries read these variables once in a process
+POSIX_PIPES = ("cli/backquotes", "cli/pipe-grid", "cli/pipes")  # they run cat, grep, tail or tr
 
 
 def in_new_process(arguments, stdin, code):
@@ -23,6 +25,8 @@ def in_new_process(arguments, stdin, code):
 
 @pytest.mark.parametrize("path", CASES, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_case(path, gstat, monkeypatch):
+    if os.name == "nt" and f"{path.parent.name}/{path.stem}" in POSIX_PIPES:
+        pytest.skip("needs POSIX's shell tools")
     case = Case(path)
     case.lay_out()
     for name, _, value in (pair.partition("=") for pair in case.values("env")):

@@ -5,10 +5,13 @@ from __future__ import annotations
 import os
 import re
 from pathlib import Path
-from xml.etree import ElementTree
+from typing import TYPE_CHECKING
 
 from gstat_py.errors import SecureModeError, quoted
 from gstat_py.formats.grids import cells
+
+if TYPE_CHECKING:
+    from xml.etree.ElementTree import Element
 
 # Drivers that read their own files only
 _SELF_CONTAINED = {
@@ -82,8 +85,10 @@ def _is_plain_system(text: str | None) -> bool:
     return bool(re.fullmatch(r"\s*(\w+\[.*\]|EPSG:[0-9]+)?\s*", text or "", re.DOTALL))
 
 
-def _elements(path: Path, refusal: SecureModeError) -> list[ElementTree.Element]:
+def _elements(path: Path, refusal: SecureModeError) -> list[Element]:
     """Those of an XML file that defines no entities and names no file of overviews."""
+    from xml.etree import ElementTree
+
     content = path.read_bytes()
     if b"<!" in content:
         raise refusal

@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from xml.etree import ElementTree
 
 from gstat_py.errors import quoted
 from gstat_py.formats.files import Files
@@ -126,6 +125,8 @@ def sidecar_entry(path: Path, element: str, files: Files) -> str | None:
     sidecar = cells.beside(path, SIDECAR)
     if sidecar is None:
         return None
+    from xml.etree import ElementTree
+
     try:
         root = ElementTree.fromstring(files.read_path(sidecar))
     except (ElementTree.ParseError, LookupError, ValueError):
@@ -135,6 +136,8 @@ def sidecar_entry(path: Path, element: str, files: Files) -> str | None:
 
 def sidecar_text(crs: str) -> str:
     """A sidecar that holds a system. Without an order of axes, GDAL takes x for the easting."""
+    from xml.etree import ElementTree
+
     root = ElementTree.Element("PAMDataset")
     ElementTree.SubElement(root, "SRS").text = crs
     return ElementTree.tostring(root, encoding="unicode") + "\n"
