@@ -115,7 +115,7 @@ def test_a_map_reads_back_with_its_holes_and_its_system(gstat, data, driver, nam
     gstat(job=JOB.format(mask, "wanted.tif"))
     wanted, about = raster("wanted.tif")
     warned = gstat(job=JOB.format(mask, name)).err
-    grid = read_grid(name, Files())
+    grid = read_grid("out" if driver == "ILWIS" else name, Files())  # it replaces any ending
     assert_allclose(grid.values, wanted, rtol=1e-5)
     assert grid.geometry.matches(read_grid(mask, Files()).geometry)
     if about["crs"] and "coordinate system" not in warned:

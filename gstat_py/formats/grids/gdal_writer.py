@@ -71,9 +71,7 @@ def _encode(grid: Grid, name: str) -> Parts:
         raise CannotWriteReals
     folder, base = ("", "grid") if is_special(name) else os.path.split(name)
     ending = gdal.USUAL_ENDINGS.get(driver, grid.details.get("ending", ""))
-    suffix = Path(base).suffix
-    replaces_suffix = driver == "ILWIS" and suffix != ending
-    if replaces_suffix or (driver in gdal.USUAL_ENDINGS and not suffix):
+    if driver in gdal.USUAL_ENDINGS and not Path(base).suffix:
         base += ending
     try:
         made = _files_of(grid, base)
