@@ -107,7 +107,8 @@ OF_VARIABLES = (
     ),
     Idle(
         "lowest highest",
-        lambda context, data: not _transforms_back(context),
+        # `boxcox=auto` prints them with its power, and what it prints may be pasted into any job.
+        lambda context, data: data.boxcox is None and not _transforms_back(context),
         "while results stay transformed; ask for means() or quantiles()",
     ),
     Idle(
