@@ -40,9 +40,8 @@ def _decode(content: bytes) -> str:
     except UnicodeDecodeError:
         # Byte by byte, for files that were edited in both encodings
         text = content.decode("utf-8", "surrogateescape")
-        return text.translate(
-            {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
-        )
+        upper_half = bytes(range(128, 256)).decode("cp1252", "replace")
+        return text.translate(dict(enumerate(upper_half, start=0xDC80)))
 
 
 def readings_of_printed(content: bytes) -> list[str]:

@@ -12,7 +12,10 @@ import numpy as np
 
 from gstat_py.arrays import Array
 from gstat_py.kernels.jit import inlined, kernel, part
-from gstat_py.kernels.lanes import LANES, load, splat, store
+from gstat_py.kernels.lanes import LANES, load, prefetch, splat, store
+
+_NODES_AHEAD = 4
+_VALUES_AHEAD = 128  # of a row; the processor sees the rest coming
 
 
 @kernel
@@ -55,6 +58,14 @@ class Stretch(NamedTuple):
     basis: Array  # (T, m, p) the base functions
 
 
+@inlined
+def _ask_for(table: Array, row: int) -> None:
+    """Rows lie far apart, so the processor cannot guess which comes next."""
+    width = table.shape[1]
+    for r in range(0, min(width + LANES - 1, _VALUES_AHEAD), LANES):
+        prefetch(table, row * width + r)
+
+
 @kernel
 def place_deviates(slots: Array, deviates: Array, table: Array) -> None:
     """Deal deviates to the (T, m) rows that are not −1: by node, realisation and then variable."""
@@ -65,6 +76,7 @@ def place_deviates(slots: Array, deviates: Array, table: Array) -> None:
             drawn += slots[t, a] >= 0
         turn = 0
         for a in range(slots.shape[1]):
+            _ask_for(table, slots[min(t + _NODES_AHEAD, len(slots) - 1), a])
             if slots[t, a] >= 0:
                 own = table[slots[t, a]]
                 for r in range(len(own)):
@@ -129,6 +141,8 @@ def _krige(stretch: Stretch, t: int, a: int, table: Array, out: Array) -> None:
         first = second = third = fourth = splat(0.0)
         for j in range(count):
             at = neighbours[j] * width + r
+            for ahead in range(4 * LANES, 8 * LANES, LANES):
+                prefetch(table, at + ahead)
             first = first + weights[j] * load(table, at)
             second = second + weights[j] * load(table, at + LANES)
             third = third + weights[j] * load(table, at + 2 * LANES)

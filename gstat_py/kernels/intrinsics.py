@@ -124,6 +124,13 @@ def store(builder: Any, data: Any, at: Any, value: Any) -> None:
     builder.store(_spread(builder, value), _address(builder, data, at), align=8)
 
 
+@_operation(types.void(_any, types.intp))
+def prefetch(builder: Any, data: Any, at: Any) -> None:
+    address = builder.bitcast(builder.gep(data, [at]), cgutils.voidptr_t)
+    for_reading, to_all_caches, as_data = _INT32(0), _INT32(3), _INT32(1)
+    _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, for_reading, to_all_caches, as_data)
+
+
 @_operation(_lanes(types.float64))
 def splat(builder: Any, value: Any) -> Any:
     return _spread(builder, value)

@@ -20,6 +20,7 @@ LANES = 8
 
 load = intrinsic("load")  # (array, at): eight of a contiguous array, from that flat position
 store = intrinsic("store")  # (array, at, lanes): the reverse
+prefetch = intrinsic("prefetch")  # (array, at): ask for that part of memory ahead of its use
 splat = intrinsic("splat")  # (number): eight copies
 lane = intrinsic("lane")  # (lanes, k): one of the eight
 where = intrinsic("where")  # (mask, yes, no): as in numpy

@@ -73,8 +73,10 @@ def kth_lowest(
             some = load(keys, j)
             inside = some <= threshold
             within += count(inside)
-            under = where(inside & (some > under), some, under)
-            over = where(inside, over, where(some < over, some, over))
+            lower = where(inside, some, -np.inf)
+            higher = where(inside, np.inf, some)
+            under = where(lower > under, lower, under)
+            over = where(higher < over, higher, over)
         if within < k:
             low = -_largest(0.0 - over)
             below = within

@@ -263,12 +263,11 @@ def _gather(
         north = load(tree.boxes, at + 4 * LANES) - y
         top = load(tree.boxes, at + 5 * LANES) - z
         gap = _gap_squared(west, east) + _gap_squared(south, north) + _gap_squared(bottom, top)
-        near = (gap <= bound) & (load(point_ranks.lowest, LANES * branch) < rank)
+        children = bits(gap <= bound) & bits(load(point_ranks.lowest, LANES * branch) < rank)
         if query.dimensions:
-            near = near & _reaches_side(west, east, work.signs[sector, 0], noise)
-            near = near & _reaches_side(south, north, work.signs[sector, 1], noise)
-            near = near & _reaches_side(bottom, top, work.signs[sector, 2], noise)
-        children = bits(near)
+            children &= _reaches_side(west, east, work.signs[sector, 0], noise)
+            children &= _reaches_side(south, north, work.signs[sector, 1], noise)
+            children &= _reaches_side(bottom, top, work.signs[sector, 2], noise)
         if branch < inner:
             depth = _push(work, depth, tree.first_child[np.uintp(branch)], children, gap)
             continue
@@ -281,13 +280,15 @@ def _gather(
                 dy = load(points, row + i) - y
                 dz = load(points, 2 * row + i) - z
                 square = dx * dx + dy * dy + dz * dz
+                # Masks are slow to carry past a branch without AVX-512, so these rules give keys.
+                if query.square:
+                    inside = (magnitude(dx) <= half_side) & (magnitude(dy) <= half_side)
+                    square = where(inside & (magnitude(dz) <= half_side), square, -1.0)
+                if query.dimensions:
+                    inside = sector_of(dx, dy, dz, noise, query.dimensions) == float(sector)
+                    square = where(inside, square, -1.0)
                 keep = (square <= bound) & (square > beyond)
                 keep = keep & (load(point_ranks.of_points, i) < rank)
-                if query.square:
-                    keep = keep & (magnitude(dx) <= half_side) & (magnitude(dy) <= half_side)
-                    keep = keep & (magnitude(dz) <= half_side)
-                if query.dimensions:
-                    keep = keep & (sector_of(dx, dy, dz, noise, query.dimensions) == float(sector))
                 store(keys, size, where(keep, square, np.inf))
                 store(work.found, size, lane_numbers + float(i))
                 kept = count(keep)
@@ -304,9 +305,9 @@ def _gap_squared(low: Lanes, high: Lanes) -> Lanes:
 
 
 @inlined
-def _reaches_side(low: Lanes, high: Lanes, sign: float, noise: float) -> Lanes:
-    """Whether each interval comes to the side of 0 that has this sign."""
-    return (sign * low >= -noise) | (sign * high >= -noise)
+def _reaches_side(low: Lanes, high: Lanes, sign: float, noise: float) -> int:
+    """A bit for each interval that comes to the side of 0 that has this sign."""
+    return bits(sign * (high if sign > 0 else low) >= -noise)
 
 
 @inlined

@@ -78,8 +78,14 @@ def joined(selections: Sequence[Selection], offsets: Sequence[int] | None = None
     """The rows of several selections after one another, each with an offset to its numbers."""
     if len(selections) == 1:
         return selections[0]
-    pairs = zip(selections, offsets or [0] * len(selections), strict=False)
-    return _gathered([(part.index + np.int32(offset), part.live) for part, offset in pairs])
+    shifts = np.array(offsets or [0] * len(selections), np.int32)[: len(selections)]
+    widths = [part.index.shape[1] for part in selections]
+    if all((part.counts == part.index.shape[1]).all() for part in selections):
+        index = np.concatenate([part.index for part in selections], axis=1)
+        index += np.repeat(shifts, widths)
+        return Selection(index, np.full(len(index), sum(widths), np.int32))
+    pairs = zip(selections, shifts, strict=True)
+    return _gathered([(part.index + shift, part.live) for part, shift in pairs])
 
 
 def _gathered(parts: Sequence[tuple[Array, Array]]) -> Selection:
