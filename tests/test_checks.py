@@ -211,6 +211,32 @@ def test_degrees_beside_a_mask_in_metres(gstat):
     only(gstat("--check", job).err.splitlines(), "crs='EPSG:4326'")
 
 
+@pytest.mark.parametrize(
+    ("more", "code", "words"),
+    [
+        ("method: semivariogram; set width=1e-9;", 13, "intervals"),
+        ("method: covariogram; variogram(a): 1 Lin(0); set fit=1;", 4, "with a sill"),
+        ("method: gs; variogram(a): 1 Lin(0); set n_uk=0;", 4, "with a sill"),
+        ("data(a): d=2, max=5;", 0, "max=5 gives fewer neighbours than its 6"),
+    ],
+)
+def test_what_needs_no_computing_is_told_once_and_by_a_check(gstat, more, code, words):
+    save("a.csv", "x,y,v", SITES, VALUES)
+    job = f"data(a): 'a.csv', x=1, y=2, v=3; variogram(a): {MODEL}; set output='out'; {more}"
+    if "variogram;" not in more:
+        job += "data(): 'a.csv', x=1, y=2;"
+    checked = gstat("--check", job, code=code).err
+    assert words in checked
+    assert gstat("-s", job, code=code).err == checked
+
+
+def test_a_check_finds_reml_too_large(gstat, monkeypatch):
+    monkeypatch.setattr("gstat_py.machine.available_memory", lambda: 2e7)
+    np.savetxt("a.txt", np.random.default_rng(1).uniform(size=(3000, 3)))
+    job = "data(a): 'a.txt', x=1, y=2, v=3; variogram(a): 0.1 Nug(0); method: semivariogram;"
+    assert "REML on 3000 points" in gstat("--check", job + "set fit=5;", code=13).err
+
+
 def test_the_value_as_its_own_covariate():
     only(warnings_of(covariates=VALUES, at={"covariates": [20, 21, 19]}), "values itself")
 

@@ -17,16 +17,21 @@ from gstat_py.variogram.residuals import Residuals
 _DEPENDENT = 1e12  # the condition number beyond which terms cannot be told apart
 
 
+def require_room(count: int, model: Model) -> None:
+    """Refuse a fit to so many observations if it does not fit in memory."""
+    require_memory(
+        8 * count * count * (2 * len(model.terms) + 9),
+        f"REML on {count} points",
+        f"use {option('fit', '1')}, or take a sample of the data",
+    )
+
+
 def fit_reml(data: Residuals, model: Model, iterations: int = 50, limit: float = 1e-6) -> Fit:
     """The free sills, by Fisher scoring on the contrasts that the trend leaves; ranges stay."""
     n, p = data.functions.shape
     if not (free := sum(not term.fixed_sill for term in model.terms)):
         return Fit(model)
-    require_memory(
-        8 * n * n * (2 * len(model.terms) + 9),
-        f"REML on {n} points",
-        f"use {option('fit', '1')}, or take a sample of the data",
-    )
+    require_room(n, model)
     if n - p < free:
         return Fit(model, f"{SINGULAR}: there are too few observations")
     fit = interruptible(lambda: _fit(data, model, iterations, limit))

@@ -14,6 +14,7 @@ from gstat_py.analysis.checks.rules import (
     TARGETS_AT_A_TIME,
     as_one,
     at_targets,
+    fewest_neighbours,
     some_targets,
     target_coordinates,
     target_count,
@@ -136,9 +137,7 @@ def _behind_edges(gaps: Gaps) -> Explanation | None:
 def _too_few_for_the_trend(gaps: Gaps) -> Explanation | None:
     study = gaps.study
     alone = study.posed.only(gaps.number)
-    needed = 1
-    if study.method.trend == "estimated":  # a class that the neighbours lack drops out
-        needed = max(sum(function.origin != "class" for function in alone.variables[0].trend), 1)
+    needed = fewest_neighbours(study, alone.variables[0])
     counts = _neighbour_counts(gaps, alone)
     if needed == 1:
         return Explanation(f"{gaps.name} has no neighbours there; widen the search", counts == 0)
@@ -218,7 +217,11 @@ def _all_gaps(study: Study, results: Results) -> list[Gaps]:
         rows = [max(rows, key=len)] * len(numbers)
     elif study.validating:
         rows = [rows[0], *(some[:0] for some in rows[1:])]
-    return [Gaps(study, k, some) for k, some in enumerate(rows)]
+    # Where the neighbours can never suffice, that was told before the work began.
+    told = {message.variable for message in study.messages if message.about == "maximum"}
+    if told and study.is_joint:
+        told = set(numbers)
+    return [Gaps(study, k, some[:0] if k in told else some) for k, some in enumerate(rows)]
 
 
 def counted_by_cause(study: Study, results: Results) -> Iterator[Message]:

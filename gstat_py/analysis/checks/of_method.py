@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gstat_py.analysis.checks.rules import for_each_variable, planar, spacing_of
+from gstat_py.analysis.checks.rules import fewest_neighbours, for_each_variable, planar, spacing_of
 from gstat_py.analysis.study import Study
 from gstat_py.errors import quoted
 from gstat_py.messages import Message, option
@@ -70,11 +70,25 @@ def _radius_between_nodes(study: Study, number: int) -> Message | None:
     return Message(text, "radius", number)
 
 
+def _fewer_neighbours_than_functions(study: Study, number: int) -> Message | None:
+    variable = study.problem.variables[number]
+    most = variable.neighbourhood.maximum or 0
+    needed = fewest_neighbours(study, variable)
+    if study.method.task != "prediction" or study.problem.merges or not 0 < most < needed:
+        return None
+    text = (
+        f"{variable.name}: {option('maximum', str(most))} gives fewer neighbours than its {needed} "
+        "base functions, so its results are missing; widen the neighbourhood, or take a simpler "
+        "trend"
+    )
+    return Message(text, "maximum", number)
+
+
 def _empty_mask(study: Study) -> Iterator[Message]:
     locations = study.locations
     if locations is not None and locations.geometry is not None and not len(locations):
         name = f" {quoted(locations.name)}" if locations.name else ""
-        yield Message(f"all cells of the mask{name} are missing, so all results are")
+        yield Message(f"all cells of the mask{name} are missing, so its results are")
 
 
 def _hypercube(study: Study) -> Iterator[Message]:
@@ -95,6 +109,7 @@ RULES = (
     _idle_neighbourhood,
     _idle_model,
     for_each_variable(_radius_between_nodes),
+    for_each_variable(_fewer_neighbours_than_functions),
     _empty_mask,
     _hypercube,
 )

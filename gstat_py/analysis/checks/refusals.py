@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from gstat_py.analysis.fitting import REML
 from gstat_py.analysis.modelling import automatic_groups
 from gstat_py.analysis.study import Study
 from gstat_py.analysis.summaries import require_summaries
@@ -13,8 +14,11 @@ from gstat_py.errors import NotAllowedError, NotSetError, concerning
 from gstat_py.machine import require_memory
 from gstat_py.messages import Message, option
 from gstat_py.models.coregionalisation import check_coregionalisation
+from gstat_py.variogram.table import MOST_INTERVALS
 
 _WORKING_MAPS = 3  # the mask, and what a writer makes of a map
+_SAMPLING = ("semivariogram", "covariogram")
+_DRAWN_BY_OLS = 2
 
 
 def _means(study: Study) -> None:
@@ -131,7 +135,11 @@ def _sills(study: Study) -> None:
     purpose = purposes.get(study.method.kriging or "")
     if study.method.task == "simulation" and study.options.universal_from is None:
         purpose = "simulation by simple kriging"
-    if purpose and study.has_targets:
+    elif study.method.task == "simulation" and study.options.trend_draws != _DRAWN_BY_OLS:
+        purpose = None if study.problem.known_trend else "drawing an unknown trend"
+    if study.method.name == "covariogram" and study.options.fit not in (0, REML):
+        purpose = "a covariogram fit"
+    if purpose and (study.has_targets or study.method.task == "variography"):
         for (first, _), model in study.problem.models.items():
             with concerning("model", first):
                 model.require_sill(purpose)
@@ -167,6 +175,29 @@ def _size_of_a_fit(study: Study) -> None:
             count = 0 if variable.no_residual else len(variable)
             with concerning("gls_residuals"):
                 require_dense_memory(count, f"leave out {option('gls_residuals', True)}")
+
+
+def _size_of_reml(study: Study) -> None:
+    if study.method.name not in _SAMPLING or study.options.fit != REML:
+        return
+    from gstat_py.variogram.reml import require_room
+
+    for (a, b), model in study.problem.models.items():
+        if a == b and not all(term.fixed_sill for term in model.terms):
+            with concerning("fit"):
+                require_room(len(study.problem.variables[a]), model)
+
+
+def _intervals(study: Study) -> None:
+    if study.method.name not in _SAMPLING and "auto" not in study.automatic.values():
+        return
+    from gstat_py.variogram.residuals import diagonal_of
+
+    options = study.options.sample
+    if options.width or options.intervals > MOST_INTERVALS:
+        with concerning("width" if options.width else "intervals"):
+            for variable in study.problem.variables:
+                options.upper_bounds(diagonal_of(variable.coordinates, study.problem.longlat))
 
 
 def _repeated_sites(study: Study) -> None:
@@ -219,6 +250,8 @@ RULES = (
     require_summaries,
     _size_of_the_system,
     _size_of_a_fit,
+    _size_of_reml,
+    _intervals,
     _size,
     _repeated_sites,
 )

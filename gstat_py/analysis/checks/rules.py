@@ -92,6 +92,13 @@ def has_odd_numbers(study: Study, number: int) -> bool:
     return any(message.about in causes and message.variable == number for message in study.messages)
 
 
+def fewest_neighbours(study: Study, variable: Variable) -> int:
+    """One for each coefficient to estimate. A class that the neighbours lack drops out."""
+    if study.method.trend != "estimated":
+        return 1
+    return max(sum(function.origin != "class" for function in variable.trend), 1)
+
+
 def picks_coefficients(study: Study) -> bool:
     """Whether each target sets one covariate to 1, the usual way to get a trend's coefficients."""
     locations = study.locations

@@ -14,6 +14,7 @@ from gstat_py.analysis.plan import Plan
 from gstat_py.analysis.study import Study
 from gstat_py.cli import console
 from gstat_py.cli.actions.common import action, column, real, startup_settings
+from gstat_py.cli.actions.points import flag_spelling
 from gstat_py.data.preparation import prepared
 from gstat_py.data.problem import Extent, Problem
 from gstat_py.data.records import Preparation, Records
@@ -25,17 +26,10 @@ from gstat_py.formats.grids.systems import in_degrees, parse_crs
 from gstat_py.formats.points.catalogue import open_points
 from gstat_py.formats.points.records import Selection
 from gstat_py.formats.points.usual_columns import usual_records
-from gstat_py.language.spelling import command_spelling
 from gstat_py.plots import saving
 from gstat_py.plots.captions import name_and_unit
 from gstat_py.plots.exploration import exploration_panels
 from gstat_py.variogram.table import SampleOptions
-
-_FLAGS = {
-    "x": "-x", "y": "-y", "z": "-z", "value": "-v", "log": "-l", "missing": "-m",
-    "cutoff": "-c", "width": "-i", "layer": "--layer", "nondetect": "--nondetect",
-    "longlat": "--longlat",
-}  # fmt: skip
 
 
 @action(no_args_is_help=True)
@@ -66,24 +60,19 @@ def explore(files: Files, table: str, picture: str, **options: Any) -> None:
     files.protect_names([table])
     files.claim(picture)  # swapped names are best told before the first is read
     saving.claim_figure(picture, files)
-    with spelt_by(_flag):
+    spelling = flag_spelling()
+    with spelt_by(spelling):
         records = _read(table, options, files)
         for warning in records.warnings:
-            files.warn(warning.spelt(_flag))
+            files.warn(warning.spelt(spelling))
         study = checked(_study(records, options))
         for warning in study.messages:
-            files.warn(warning.spelt(_flag))
+            files.warn(warning.spelt(spelling))
         panels = exploration_panels(exploration.explore(study))
     saving.write_panels(panels, picture, files)
     where = ", ".join(records.heading("xyz"[axis]) for axis in records.axes)
     summary = f"{picture}: {len(records)} values of {study.names[0]} at {where}"
     console.say(printable("; ".join([summary, *records.notes])) + "\n")
-
-
-def _flag(name: str, value: str | bool | None) -> str:
-    if name not in _FLAGS:
-        return command_spelling(name, value)
-    return f"{_FLAGS[name]} {value}" if isinstance(value, str) and value else _FLAGS[name]
 
 
 def _read(table: str, options: dict[str, Any], files: Files) -> Records:
