@@ -186,8 +186,8 @@ def _only_data_can_be_degrees(study: Study) -> bool:
 def _remedy(study: Study, swapping_helps: bool) -> str:
     if _only_data_can_be_degrees(study):
         return (
-            f"if the data are in degrees, give them {option('crs', repr('EPSG:4326'))} and the "
-            "targets their own system, and they are projected"
+            "check that both have the same coordinate system and units; data in degrees are "
+            f"projected if they have {option('crs', repr('EPSG:4326'))} and the targets name theirs"
         )
     if swapping_helps:
         return "with x and y swapped they would meet, so check the order of the coordinates"
