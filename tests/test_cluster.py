@@ -21,6 +21,23 @@ mask: 'fine.asc'; method: gs; set nsim=29; set batch=2; set seed=3;
 predictions: 'out'; means: 'out-mean'; quantiles(a, 0.9): 'out-high';"""
 WITHOUT_US = "import sys; sys.modules['gstat_py'] = None"
 OUTDATED = "import gstat_py.version; gstat_py.version.VERSION = '0.0.9'"
+# Its event loop stalls too, since Wine does not close a socket that a killed process was polling.
+STALLING_CLIENT = """
+import sys, time
+from gstat_py.prediction import cluster
+
+def announce_and_sleep():
+    print(flush=True)
+    time.sleep(600)
+
+def stall(client, future):
+    future.result()
+    client.loop.add_callback(announce_and_sleep)
+    time.sleep(600)
+
+cluster._collect = stall
+next(cluster.map_on_cluster(sys.argv[1], abs, range(100), ahead=3))
+"""
 
 
 class Cluster:
@@ -154,12 +171,8 @@ def test_an_unfit_worker_ends_the_job_and_lives_on(gstat, dask, setup, cause):
 
 def test_a_killed_client_leaves_nothing_that_harms_a_later_worker(dask):
     dask.add_workers("")
-    code = (
-        "import time; from gstat_py.prediction.cluster import map_on_cluster\n"
-        f"for _ in map_on_cluster('{dask.address}', abs, range(100), ahead=3):\n"
-        "    print(flush=True); time.sleep(600)"
-    )
-    with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE) as client:
+    command = [sys.executable, "-c", STALLING_CLIENT, dask.address]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as client:
         try:
             assert client.stdout.readline()
             assert dask.scheduler.tasks
