@@ -16,6 +16,7 @@ _SITES_FOR_SIZE = 500
 _DIAGONAL_PER_QUARTILE = 4.3  # in a square, of the distances between random points
 _SNAP = 2.0**-24  # of the size; distances that differ by rounding alone then tie
 _DEPENDENT = 1e-10  # a base function of which no more is left by the others adds nothing
+_UNTOLD = 1e-6  # of a base function's length; on less, its coefficient is beyond the arithmetic
 _ROUNDING = 1e-12  # of the values; smaller residuals are noise of the arithmetic
 
 
@@ -62,6 +63,8 @@ class Survey:
         if count > MOST_EXACT:
             snapped = np.round(self.points / _SNAP) @ stretch
             conditioning = Conditioning.of(snapped)
+            functions = observed.functions[self.order[conditioning.rows]]
+            conditioning = conditioning.without(_untold(functions, conditioning.weights() > 0))
             kept = conditioning.rows
             weights = conditioning.weights()
             terms = conditioning.terms
@@ -119,6 +122,14 @@ def _size(points: Array, level: bool) -> float:
     if not distances.any():
         return float(np.linalg.norm(np.ptp(points, axis=0))) or 1.0
     return _DIAGONAL_PER_QUARTILE * float(np.quantile(distances[distances > 0], 0.25))
+
+
+def _untold(functions: Array, has_term: Array) -> Array:
+    """The rows whose trend does not follow from the rows with a term, as in a rare class."""
+    functions = _orthonormal(functions)
+    _, strengths, directions = np.linalg.svd(functions[has_term], full_matrices=False)
+    unknown = directions[strengths < _UNTOLD]
+    return (abs(functions @ unknown.T) > _UNTOLD).any(axis=1) & ~has_term
 
 
 def _orthonormal(functions: Array) -> Array:

@@ -46,6 +46,12 @@ class Conditioning:
         )
         return cls(rows, terms)
 
+    def without(self, unfit: Array) -> Conditioning:
+        """With those of `rows` that are marked serving as no neighbours. They have no terms."""
+        numbers = np.append(np.where(unfit, -1, np.cumsum(~unfit) - 1), -1).astype(np.int32)
+        terms = Terms(members=numbers[self.terms.members], weights=self.terms.weights)
+        return Conditioning(self.rows[~unfit], terms)
+
     def weights(self) -> Array:
         """For each of `rows`, the number of observations that its term stands for; or 0."""
         own = self.terms.members[:, -1].ravel()
