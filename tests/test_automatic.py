@@ -59,11 +59,20 @@ def test_auto_predicts_about_as_well_as_the_true_model(layout, seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_a_regional_slope_leaves_the_variances_right(seed):
+@pytest.mark.parametrize("layout", [boreholes, far_apart_surveys, one_close_pair])
+def test_reml_does_as_well_there(layout, seed):
+    points, values, truth = layout(np.random.default_rng(seed))
+    data = gs.Observations(points, values)
+    assert gs.cross_validate(data, "reml").rmse < 1.15 * gs.cross_validate(data, truth).rmse
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("way", ["auto", "reml"])
+def test_a_regional_slope_leaves_the_variances_right(way, seed):
     random = np.random.default_rng(seed)
     points = scattered(random, 80)
     data = gs.Observations(points, points @ [0.02, 0.01] + random.normal(0, 0.1, 80))
-    assert 0.5 < gs.cross_validate(data, automatic(data).model).mean_squared_z < 2
+    assert 0.5 < gs.cross_validate(data, way).mean_squared_z < 2
 
 
 def test_a_model_for_the_whole_globe_is_valid_on_it():

@@ -123,6 +123,20 @@ def test_a_model_term_by_term_and_by_auto(folder):
     assert model.terms[1].text() in found
 
 
+def test_a_model_by_likelihood(folder):
+    (found,) = use(ZINC, "↑↑\nreml\n")
+    model = gs.run_text(ZINC + "variogram(zinc): reml;").models["zinc", "zinc"]
+    assert f"{model.terms[1].range:g}" in found
+    assert "the model is anisotropic" in found
+
+
+def test_the_screen_opens_with_the_transform_that_was_chosen(folder):
+    use(ZINC.replace("log", "boxcox=auto") + "variogram(zinc): reml; method: ui;", "c\n")
+    saved = Path("zinc.cmd").read_text()
+    assert "boxcox=0," in saved
+    assert "Nug(0)" in saved
+
+
 def test_variables_kinds_and_directions(folder):
     second, cross, turned, bare = use(
         None, "+", "⇱↓↓\n", "↓↓\n45\n30\n", "n", file=str(ROOT / "examples" / "ex02.cmd")
