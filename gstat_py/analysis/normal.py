@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,6 +14,7 @@ from gstat_py.data.transforms import BoxCox, NormalScores, Standardised, Transfo
 _REACH = 6.5  # in deviations; the chance of lying beyond is 4e-11 on either side
 _NODES = 48  # of the Gauss-Legendre rule, which then integrates a bell over that reach to 1e-10
 _AT_A_TIME = 2**13  # targets, each with all its nodes
+_WITHOUT_SCIPY = 2**12  # so few deviates take far less time one by one than its import does
 _LATTICE_STEP = 0.8  # in the deviations of a smoothing; the trapezoid rule is then good to 1e-6
 _SAME_VALUE = 1e-12  # relative; a datum does not exceed itself for the sake of rounding
 _LEAST_DEVIATION = 1e-7  # of a normal score; less is the rounding of a variance of 0
@@ -20,6 +22,9 @@ _LEAST_DEVIATION = 1e-7  # of a normal score; less is the rounding of a variance
 
 def chance_below(deviates: Array) -> Array:
     """The standard normal distribution function."""
+    if deviates.size <= _WITHOUT_SCIPY:
+        tails = map(math.erfc, (deviates.ravel() / -math.sqrt(2)).tolist())
+        return np.fromiter(tails, float).reshape(deviates.shape) / 2
     from scipy.special import ndtr
 
     return ndtr(deviates)
