@@ -19,6 +19,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# ASCII is listed too, since `str.translate` is slow on what a table lacks.
+_ESCAPED_BYTES = {
+    byte if byte < 128 else 0xDC00 + byte: character
+    for byte, character in enumerate(bytes(range(256)).decode("cp1252", "replace"))
+}
 
 
 def decode(content: bytes) -> str:
@@ -39,9 +44,7 @@ def _decode(content: bytes) -> str:
         return content.decode("utf-8")
     except UnicodeDecodeError:
         # Byte by byte, for files that were edited in both encodings
-        text = content.decode("utf-8", "surrogateescape")
-        upper_half = bytes(range(128, 256)).decode("cp1252", "replace")
-        return text.translate(dict(enumerate(upper_half, start=0xDC80)))
+        return content.decode("utf-8", "surrogateescape").translate(_ESCAPED_BYTES)
 
 
 def readings_of_printed(content: bytes) -> list[str]:
