@@ -15,6 +15,7 @@ from gstat_py.cli.actions import ACTIONS
 from support import DATA, rows, table
 
 CASES = "\n".join(path.read_text(encoding="utf-8") for path in DATA.parent.glob("cases/*/*.case"))
+OUR_ACTIONS = ("explore", "grid")  # the manual does not have them
 ENTRIES = {  # by the pattern that finds a use of them
     r"^{}\b": "data variogram method set bounds mask predictions estimates variances covariances "
     "blocksize edges area merge marginals",
@@ -30,7 +31,9 @@ ENTRIES = {  # by the pattern that finds a use of them
     r"^run:.* -{}\b": "h i d s o l S",
     r"^env: {}=": "GSTATRC HOME GSL_RNG_SEED GSL_RNG_TYPE",
     r"{}": r"'>\s \"\||'\| '-' `echo",
-    r"^run: -e {}\b": " ".join(name.replace("|", "") for name in ACTIONS if name != "grid"),
+    r"^run: -e {}\b": " ".join(
+        name.replace("|", "") for name in ACTIONS if name not in OUR_ACTIONS
+    ),
 }
 A = "data(a): 'field.eas', x=1, y=2, v=4;"
 AT_POINTS = "variogram(a): 1 Exp(20); data(): 'targets.eas', x=1, y=2;"

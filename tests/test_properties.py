@@ -230,6 +230,8 @@ def test_a_mutated_table_ends_cleanly(gstat, text):
 @settings(max_examples=40)
 @given(st.data())
 def test_a_mutated_grid_header_ends_cleanly(gstat, letter, header, data):
+    for damaged in (*Path().glob("m"), *Path().glob("m.*")):  # by the example before
+        damaged.unlink()
     gstat(f"-e convert -f {letter} grid_f.asc m")
     content = bytearray(Path(header).read_bytes())
     if letter in "cnt":
