@@ -84,6 +84,14 @@ def test_python_finds_the_model_of_the_command_file(gstat):
     assert f"boxcox={fit.transform.power:g}," in report
 
 
+@pytest.mark.parametrize(("limit", "paired"), [(79, False), (80, True)])
+def test_a_fit_alone_does_not_pair_many_points(gstat, monkeypatch, limit, paired):
+    monkeypatch.setattr("gstat_py.interpreter.modelling._MANY_POINTS", limit)
+    report = gstat(job=f"data(a): 'd', {PLANE}, {AUTO}; variogram(a): reml;").out
+    assert re.search(r"^variogram\(a\): .* Nug", report, re.M)
+    assert ("n_pairs" in report) == paired
+
+
 def test_what_comes_back_is_capped_and_not_negative(gstat):
     points = np.loadtxt("d")[:, :2]
     values = np.maximum(np.loadtxt("d")[:, 4], 0)

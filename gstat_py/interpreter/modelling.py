@@ -15,6 +15,15 @@ from gstat_py.language.writer import data_command, variogram_command
 from gstat_py.variogram.fit import Fit
 from gstat_py.variogram.table import SampleVariogram
 
+_MANY_POINTS = 50_000  # pairing more takes longer than their likelihood, and grows with n²
+
+
+def fits_many_points(context: Context) -> bool:
+    """Whether `reml` finds every model, and sample variograms would take far longer than that."""
+    variables = context.study.problem.variables
+    ways = {context.study.automatic.get((k, k)) for k in range(len(variables))}
+    return ways == {"reml"} and max(map(len, variables)) > _MANY_POINTS
+
 
 def find_models(context: Context) -> Context:
     """The context with a model in place of each `auto` or `reml`, and a power for `boxcox=auto`."""

@@ -17,7 +17,7 @@ from gstat_py.formats.files import Files, is_special, write_stdout
 from gstat_py.formats.replacing import check_job_output
 from gstat_py.interpreter import steps
 from gstat_py.interpreter.context import Context, located_in
-from gstat_py.interpreter.modelling import find_models
+from gstat_py.interpreter.modelling import find_models, fits_many_points
 from gstat_py.interpreter.plan import opens_screen
 from gstat_py.interpreter.report.reporter import Reporter
 from gstat_py.language.job import Job
@@ -105,6 +105,11 @@ class Session:
             raise InputOutputError(
                 "the variogram screen needs a terminal; use `method: semivariogram;`"
             )
+        elif interactive and self._use == "nothing" and fits_many_points(context):
+            reporter.say(
+                "(for the sample variograms of so many points, add `method: semivariogram;`)"
+            )
+            return Results.of(find_models(context).study)
         elif job.names:
             if interactive:
                 reporter.say("(there is no terminal, so the sample variograms are printed)")
