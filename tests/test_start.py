@@ -93,6 +93,23 @@ def test_dataclasses_and_patterns_are_compiled_once_and_mean_the_same(own_cache,
     assert [compiles(), compiles()] == [True, False]
 
 
+def test_patterns_that_differ_in_every_run_do_not_swell_the_cache(own_cache):
+    def size_after(count, length):
+        code = (
+            "import os, re; from gstat_py.cli.bytecode import kept_bytecode\n"
+            "with kept_bytecode():\n"
+            f"    for _ in range({count}): re.compile(os.urandom({length}).hex())"
+        )
+        subprocess.run([sys.executable, "-c", code], check=True)
+        (entry,) = own_cache.glob("pieces-*")
+        return entry.stat().st_size
+
+    size = size_after(10, 10)
+    assert size_after(2, 10) == size
+    assert size_after(10, 10) > size
+    assert size_after(10, 12_000) < size
+
+
 def test_modules_without_bytecode_are_kept_until_they_change(own_cache, tmp_path):
     package = tmp_path / "gstat_py"
     shutil.copytree(ROOT / "gstat_py", package, ignore=shutil.ignore_patterns("__pycache__"))

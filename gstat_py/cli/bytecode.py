@@ -24,7 +24,10 @@ from gstat_py.version import VERSION
 Pieces: TypeAlias = dict[object, bytes]  # by its source, marshalled code
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__))
-_MOST_PIECES = 5000  # every start reads them all; our libraries have under a third of this
+_FEWEST_NEW_PIECES = (
+    5  # a few patterns of libraries differ in every run, as the order of a set does
+)
+_LARGEST_ENTRY = 2**21  # bytes, which every start reads; a job needs under half of this
 
 
 @contextmanager
@@ -48,8 +51,10 @@ def _kept_pieces() -> Iterator[Pieces]:
     pieces: Pieces = marshal.loads(kept) if kept else {}
     count = len(pieces)
     yield pieces
-    if count < len(pieces) <= _MOST_PIECES:
-        keep(entry, marshal.dumps(pieces))
+    if len(pieces) - count >= _FEWEST_NEW_PIECES:
+        content = marshal.dumps(pieces)
+        # An entry that has grown too large is emptied, and later runs put back what they need.
+        keep(entry, content if len(content) <= _LARGEST_ENTRY else marshal.dumps({}))
 
 
 def _shorten_dataclasses(pieces: Pieces) -> None:
