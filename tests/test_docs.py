@@ -63,7 +63,7 @@ def test_generated_parts_are_current(page):
 
 @pages
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\(([\w./-]+)[#)]", re.sub("`.*?`", "", text_of(page)))
+    targets = re.findall(r'(?:\]\(|src=")([\w./-]+)[#)"]', re.sub("`.*?`", "", text_of(page)))
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
