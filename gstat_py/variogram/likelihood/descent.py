@@ -50,7 +50,7 @@ def descend(objective: Objective, start: Array, bounds: Array, curvature: Array)
         for _ in range(_MOST_RETREATS):
             trial = np.clip(point + step, lowest, highest)
             trial_value, trial_gradient = objective(trial)
-            if trial_value < value + _SUFFICIENT * min(gradient @ (trial - point), 0):
+            if trial_value < value + _SUFFICIENT * min(float(gradient @ (trial - point)), 0):
                 break
             step *= _retreat(float(gradient @ step), trial_value - value)
         else:
