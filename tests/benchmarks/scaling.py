@@ -107,9 +107,11 @@ def local(table):
     np.savetxt(table.folder / "deep.txt", deep, "%.4f")
     for title, (file, options, model) in VARIANTS.items():
         commands = (
-            f"data(a): '{file}', x=1, y=2, v=3, {options}; variogram(a): {model}; set zmap=100;"
+            f"data(a): '{file}', x=1, y=2, v=3, {options}; variogram(a): {model};"
             "mask: 'mask1000'; predictions: 'variant_pr'; variances: 'variant_vr';"
         )
+        if file == "deep.txt":
+            commands += "set zmap=100;"
         table.row(f"with {title}", commands, plain)
 
 
