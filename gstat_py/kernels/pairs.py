@@ -54,7 +54,7 @@ class Leaves(NamedTuple):
 class Work(NamedTuple):
     """Room for one leaf, with two vectors to spare."""
 
-    listed: Array  # (3, columns) the distances, values and perhaps squares of a row's pairs
+    listed: Array  # (2, columns) the distances and values of a row's pairs
     copy: Array  # (5, columns) its coordinates and values
 
 
@@ -207,60 +207,56 @@ def _sum_directly(
     leaf: Array,
     n: int,
     formula: int,
-    squares: Array,
+    edges: Array,
     intervals: tuple[int, int],
     sums: Array,
-    farther: Array,
+    pairs: Array,
 ) -> None:
-    """Add the pairs of a row with a leaf's `n` columns to the intervals from first to last.
+    """Add the pairs of a row with a leaf's `n` columns, whole lanes, to the intervals given.
 
-    `squares` are those of the edges. A pass serves two intervals, whose sums fit in the registers
-    of any processor, and leaves the pairs beyond them in `farther` for the next pass.
+    An interval gets the difference of the sums up to its two edges, which takes fewer masks than
+    its own sum. The last interval given holds the farthest pair, or else lies past the cutoff.
     """
     low, high = intervals
-    room = farther.shape[1]
-    near_edge = squares[np.uintp(low + 1)]
-    far_edge = squares[np.uintp(min(low + 1, high) + 1)]
-    near_pairs = pairs = 0
-    near_h = near_values = far_h = far_values = splat(0.0)
+    room = pairs.shape[1]
+    edge = edges[np.uintp(low + 1)]
+    near_pairs = 0
+    near_h = near_values = all_h = all_values = splat(0.0)
     for j in range(0, n, LANES):
-        square = _squares(row, leaf, j)
-        h = sqrt(square)
+        h = sqrt(_squares(row, leaf, j))
         values = _values(row, leaf, j, formula)
-        near = square <= near_edge
-        within = square <= far_edge
-        store(farther, j, square)
-        store(farther, room + j, h)
-        store(farther, 2 * room + j, values)
+        store(pairs, j, h)
+        store(pairs, room + j, values)
+        near = h <= edge
         near_pairs += count(near)
-        pairs += count(within)
         near_h += where(near, h, 0.0)
         near_values += where(near, values, 0.0)
-        far_h += where(near, 0.0, where(within, h, 0.0))
-        far_values += where(near, 0.0, where(within, values, 0.0))
+        all_h += h
+        all_values += values
     _add_to(sums, low, near_pairs, near_h, near_values)
-    _add_to(sums, min(low + 1, high), pairs - near_pairs, far_h, far_values)
-    for k in range(low + 2, high + 1):
-        lower = squares[np.uintp(k)]
-        upper = squares[np.uintp(k + 1)]
-        _sum_between(farther, n, lower, upper, 1, k, sums)
+    for k in range(low + 1, high):
+        within, h, values = _sum_between(pairs, n, False, 0.0, edges[np.uintp(k + 1)])
+        _add_to(sums, k, within - near_pairs, h - near_h, values - near_values)
+        near_pairs, near_h, near_values = within, h, values
+    if low < high < len(sums):
+        _add_to(sums, high, n - near_pairs, all_h - near_h, all_values - near_values)
 
 
 @inlined
 def _sum_between(
-    pairs: Array, n: int, lower: float, upper: float, row: int, interval: int, sums: Array
-) -> None:
-    """Add the pairs whose keys lie between two edges. Distances and values follow from `row`."""
+    pairs: Array, n: int, has_lower: bool, lower: float, upper: float
+) -> tuple[int, Lanes, Lanes]:
+    """The number, distances and values of the pairs up to one edge, and perhaps past another."""
     room = pairs.shape[1]
     total = 0
     distances = values = splat(0.0)
     for j in range(0, n, LANES):
-        key = load(pairs, j)
-        inside = where(key > lower, key, np.inf) <= upper
+        h = load(pairs, j)
+        inside = (where(h > lower, h, np.inf) if has_lower else h) <= upper
         total += count(inside)
-        distances += where(inside, load(pairs, row * room + j), 0.0)
-        values += where(inside, load(pairs, (row + 1) * room + j), 0.0)
-    _add_to(sums, interval, total, distances, values)
+        distances += where(inside, h, 0.0)
+        values += where(inside, load(pairs, room + j), 0.0)
+    return total, distances, values
 
 
 @inlined
@@ -268,7 +264,9 @@ def _sum_listed(pairs: Array, n: int, edges: Array, low: int, high: int, sums: A
     """Add the `n` pairs that `_pair_up` gave to the intervals from `low` to `high`."""
     if high - low < _FEW_INTERVALS:
         for k in range(low, high + 1):
-            _sum_between(pairs, n, edges[np.uintp(k)], edges[np.uintp(k + 1)], 0, k, sums)
+            lower = edges[np.uintp(k)]
+            total, distances, values = _sum_between(pairs, n, True, lower, edges[np.uintp(k + 1)])
+            _add_to(sums, k, total, distances, values)
     else:
         cutoff = edges[-1]
         for j in range(n):
@@ -281,11 +279,10 @@ def _sum_listed(pairs: Array, n: int, edges: Array, low: int, high: int, sums: A
 
 @inlined
 def _copy_leaf(columns: Array, start: int, end: int, out: Array) -> None:
-    """Some columns, from the start of a cache line, and then eight that are out of reach."""
+    """Some columns, from the start of a cache line."""
     for f in range(FIRST_BASIS_ROW):
         for j in range(0, end - start, LANES):
             store(out, f * out.shape[1] + j, load(columns, f * columns.shape[1] + start + j))
-    store(out, end - start, np.inf)
 
 
 @kernel
@@ -309,6 +306,7 @@ def sum_by_interval(
         start = spans[leaf, 0]
         end = spans[leaf, 1]
         _copy_leaf(pairing.columns, start, end, copy)
+        is_whole = all_count and (end - start) % LANES == 0
         low = np.intp(0)
         high = top
         for i in range(max(first, start + 1) if pairing.triangle else first, last):
@@ -327,10 +325,12 @@ def sum_by_interval(
             if not squares[np.uintp(high)] < far <= squares[np.uintp(high + 1)]:
                 high = _interval(squares, low, top, far)
             stop = min(i, end) if pairing.triangle else end
-            if all_count and stop == end and high - low < _FEW_INTERVALS:
+            if is_whole and stop == end and high - low < _FEW_INTERVALS:
                 row = _row(pairing, i)
-                n = end - start
-                _sum_directly(row, copy, n, pairing.formula, squares, (low, high), sums, listed)
+                reached = (low, high + (far > squares[np.uintp(top + 1)]))
+                _sum_directly(
+                    row, copy, end - start, pairing.formula, lengths, reached, sums, listed
+                )
             else:
                 _pair_up(pairing, i, start, stop, listed)
                 _sum_listed(listed, stop - start, lengths, low, high, sums)

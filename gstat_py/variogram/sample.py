@@ -112,7 +112,7 @@ class _Pairs:
         on_sphere = self.first.longlat and reach is not None
         ends = [self.first] if self.mutual else [self.first, self.second]
         places = [earth_centred(e.coordinates) if on_sphere else e.coordinates for e in ends]
-        trees = interruptible(lambda: [build_tree(points, _RUN_SIZE) for points in places])
+        trees = interruptible(lambda: [build_tree(p, _RUN_SIZE, full_leaves=True) for p in places])
         rows = trees[0]
         columns = trees[-1]
         if reach is None:
@@ -134,7 +134,7 @@ class _Pairs:
             if reach is not None and self.mutual:
                 near &= spans[:, 0] < last
             leaves = pairs.Leaves(boxes=boxes[near], spans=spans[near], places=rows.points)
-            work = pairs.Work(listed=scratch(3, room), copy=scratch(pairs.FIRST_BASIS_ROW, room))
+            work = pairs.Work(listed=scratch(2, room), copy=scratch(pairs.FIRST_BASIS_ROW, room))
             kernel(pairing, leaves, first, last, layout, sums, work)
             return last - first, sums
 
@@ -157,7 +157,9 @@ def _leaves(tree: Tree) -> tuple[Array, Array]:
     """The boxes and spans of the largest nodes that hold at most `_LEAF_SIZE` points."""
     count = 1 << max(0, (len(tree.order) - 1) // _LEAF_SIZE).bit_length()
     starts = tree.starts[:: (len(tree.starts) - 1) // count]
-    return tree.boxes[count : 2 * count], np.column_stack([starts[:-1], starts[1:]])
+    spans = np.column_stack([starts[:-1], starts[1:]])
+    filled = spans[:, 0] < spans[:, 1]
+    return tree.boxes[count : 2 * count][filled], spans[filled]
 
 
 def _angles(direction: float, tolerance: float) -> tuple[float, ...]:
