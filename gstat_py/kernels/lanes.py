@@ -42,6 +42,7 @@ def scratch(*shape: int) -> Array:
 
 
 _WHOLE = 2.0**52  # adding this leaves a small whole number in the lowest bits of a double
+_NO_EXPONENT = -709.0  # its power of two, −1023, has the bits of a 0
 _LN2_HIGH = 0.6931471803691238
 _LN2_LOW = 1.9082149292705877e-10
 _EXP_SERIES = tuple(1 / math.factorial(k) for k in range(14))
@@ -51,7 +52,7 @@ _LOG_SERIES = tuple(2 / (2 * k + 1) for k in range(11))
 @inlined
 def exp(x: Lanes) -> Lanes:
     """eˣ for x ≤ 708, to about one unit in the last place; 0 where it is below 1e-130."""
-    clipped = where(x < -300.0, -300.0, x)
+    clipped = where(x < -300.0, _NO_EXPONENT, x)
     biased = clipped * (1 / math.log(2.0)) + (_WHOLE + 1023)
     power = biased - (_WHOLE + 1023)
     r = clipped - power * _LN2_HIGH - power * _LN2_LOW
@@ -60,7 +61,7 @@ def exp(x: Lanes) -> Lanes:
     even = ((((c[12] * square + c[10]) * square + c[8]) * square + c[6]) * square + c[4]) * square
     odd = ((((c[13] * square + c[11]) * square + c[9]) * square + c[7]) * square + c[5]) * square
     series = 1.0 + (r + square * ((even + c[2]) + r * (odd + c[3])))
-    return where(x < -300.0, 0.0, series * _low_bits_to_exponent(biased))
+    return series * _low_bits_to_exponent(biased)
 
 
 @inlined

@@ -157,7 +157,8 @@ def _model(study: Study, number: int) -> Message | None:
 def _is_on_the_other_scale(variable: Variable, mean: float) -> bool:
     """Whether a mean lies in the far tail of the values, and amid their logarithms or originals."""
     rows = spread_rows(len(variable), _MOST_SITES)
-    low, high = np.quantile(variable.values[rows], [_TAIL, 1 - _TAIL])
+    # To interpolate, numpy imports its masked arrays, which takes a tenth of a short job.
+    low, high = np.quantile(variable.values[rows], [_TAIL, 1 - _TAIL], method="nearest")
     raw = variable.raw_values[rows]
     if low <= mean <= high or not mean or raw.min() <= 0:
         return False
