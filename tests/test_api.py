@@ -101,4 +101,4 @@ def test_every_kind_of_result_can_be_drawn(folder):
         results, ["distance", "z 1", "prediction", "realisation", "RMSE"], strict=True
     ):
         gs.plot(result, "picture.svg", MODEL)
-        assert word in (folder / "picture.svg").read_text()
+        assert word in (folder / "picture.svg").read_text("utf-8")

@@ -44,7 +44,7 @@ needs_gnuplot = pytest.mark.skipif(not shutil.which("gnuplot"), reason="gnuplot 
 )
 def test_the_picture_shows_what_the_job_did(gstat, more, words):
     gstat("--plot picture.svg", DATA + MODEL + more)
-    assert [word for word in words if word not in Path("picture.svg").read_text()] == []
+    assert [word for word in words if word not in Path("picture.svg").read_text("utf-8")] == []
 
 
 @pytest.mark.parametrize(("kind", "start"), [("pdf", b"%PDF"), ("eps", b"%!PS"), ("gif", b"GIF8")])

@@ -189,13 +189,13 @@ def test_help_pages_shell_and_mouse(folder):
     async def click(pilot):
         await pilot.click("Menu", offset=(5, 4))
 
-    item, keys, shown, _, clicked = use(ZINC, "?", "H", "qs\n", "q!touch ran\n", click)
+    item, keys, shown, _, clicked = use(ZINC, "?", "H", "qs\n", "q!mkdir ran\n", click)
     assert "Fit the model" in item
     assert "fix or free all ranges" in keys
     assert "#sample semivariogram" in shown
     assert Path("ran").exists()
     assert "C(h)" in clicked
-    assert "secure mode" in use(ZINC + "set secure=1;", "!touch never\n")[0]
+    assert "secure mode" in use(ZINC + "set secure=1;", "!mkdir never\n")[0]
     assert not Path("never").exists()
 
 

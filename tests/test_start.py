@@ -36,9 +36,10 @@ def imported_by(*arguments):
 
 @pytest.mark.skipif(not native.AVAILABLE, reason="numba loads the kernels here")
 @pytest.mark.parametrize("name", JOBS)
-def test_a_warm_job_imports_no_slow_library(gstat, name):
+def test_a_warm_job_imports_no_slow_library(folder, name):
     Path("titled.txt").write_text("Survey of 2024\n\neast north zinc\n1 2 3\n50 60 4\n90 9 7\n")
-    gstat(job=JOBS[name])
+    Path("job.cmd").write_text(JOBS[name])
+    imported_by("job.cmd")  # this process may hold kernels that went to another test's cache
     imported = imported_by("job.cmd")
     assert "numpy" in imported
     assert not imported & SLOW
