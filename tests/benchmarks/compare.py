@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import workloads
-from timing import GSTAT_PY, timed
+from timing import GSTAT_PY, median, timed
 
 R_GSTAT = "R gstat"
 PEERS = {  # the fastest that we found comes first; R would take many minutes on the largest jobs
@@ -68,28 +68,41 @@ def gdal_command(job, folder):
     ).split()
 
 
-def run_peer(job, peer, folder, python):
-    """Its timing and its answer."""
-    timed(WARMING.get(peer, [python, "-c", f"import {peer.lower()}"]), folder)
+def peer_command(job, peer, folder, python):
     if peer == "gdal_grid":
-        timing = timed(gdal_command(job, folder), folder, repeats=3)
-        return timing, mean_square(np.fromfile(folder / "gdal.flt", "<f4"))
-    script = Path(__file__).resolve().with_name("peers.py")
-    command = ["Rscript", f"{job}.R"] if peer == R_GSTAT else [python, script, peer, job]
-    timing = timed(command, folder)
-    return timing, float(timing.output.split()[-1])
+        return gdal_command(job, folder)
+    if peer == R_GSTAT:
+        return ["Rscript", f"{job}.R"]
+    return [python, Path(__file__).resolve().with_name("peers.py"), peer, job]
+
+
+def take_turns(job, peer, folder, options):
+    """Our timing, the peer's, and its answer. Turns let a busy host slow both sides alike."""
+    timed(WARMING.get(peer, [options.python, "-c", f"import {peer.lower()}"]), folder)
+    command = peer_command(job, peer, folder, options.python)
+    ours = []
+    theirs = []
+    for turn in range(options.repeats):
+        ours.append(timed([*GSTAT_PY, f"{job}.cmd"], folder))
+        if peer != R_GSTAT or turn == options.repeats // 2:  # it takes minutes
+            theirs.append(timed(command, folder))
+    if peer == "gdal_grid":
+        answer = mean_square(np.fromfile(folder / "gdal.flt", "<f4"))
+    else:
+        answer = float(theirs[0].output.split()[-1])
+    return median(ours), median(theirs), answer
 
 
 def compare(job, peers, folder, options):
     """Print a row for each peer, and return whether all answers agree."""
     timed([*GSTAT_PY, f"{job}.cmd"], folder)  # it may have to compile
-    ours = timed([*GSTAT_PY, f"{job}.cmd"], folder, options.repeats)
     answer = our_answer(job, folder)
     agree = True
     if not peers:
+        ours = timed([*GSTAT_PY, f"{job}.cmd"], folder, options.repeats)
         print(f"{job}: {ours.seconds:.2f} s, {ours.cpu:.2f} s of CPU, {ours.megabytes:.0f} MB")
     for peer in peers:
-        theirs, their_answer = run_peer(job, peer, folder, options.python)
+        ours, theirs, their_answer = take_turns(job, peer, folder, options)
         agree &= np.isclose(answer, their_answer, rtol=tolerance(job, peer), atol=0)
         print(
             f"| `{job}` | {peer} | {theirs.seconds:.2f} | {ours.seconds:.2f} | "
@@ -105,7 +118,7 @@ def main():
     parser.add_argument("jobs", nargs="*", default=list(PEERS), help=", ".join(PEERS))
     parser.add_argument("--python", default=sys.executable, help="the one that has the peers")
     parser.add_argument("--peers", choices=["all", "fastest", "none"], default="all")
-    parser.add_argument("--repeats", type=int, default=5, help="of gstat-py's runs")
+    parser.add_argument("--repeats", type=int, default=5, help="of each run but R's")
     options = parser.parse_args()
     if unknown := set(options.jobs) - set(PEERS):
         parser.error(f"no such job: {', '.join(sorted(unknown))}")

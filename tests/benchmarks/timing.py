@@ -20,8 +20,11 @@ class Timing:
 
 
 def timed(command, folder, repeats=1, **environment):
-    """The median of some runs, with the highest peak of memory."""
-    runs = [_once(command, folder, environment) for _ in range(repeats)]
+    return median([_once(command, folder, environment) for _ in range(repeats)])
+
+
+def median(runs):
+    """The middle one of some runs, with the highest peak of memory."""
     middle = sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
     return replace(middle, megabytes=max(run.megabytes for run in runs))
 
