@@ -34,6 +34,17 @@ def test_against_all_pairs(width, tolerance):
     assert_allclose(found.values, np.bincount(interval, halves) / counts, rtol=1e-11)
 
 
+@pytest.mark.parametrize("wild", [1e3, 1e6, 1e9])
+def test_a_wild_value_leaves_the_intervals_beyond_its_reach_alone(wild):
+    values = VALUES.copy()
+    values[np.hypot(*(POINTS - POINTS.mean(axis=0)).T).argmin()] = wild
+    i, j = np.triu_indices(len(POINTS), 1)
+    interval = np.ceil(np.hypot(*(POINTS[i] - POINTS[j]).T) / 8).astype(int) - 1
+    expected = np.bincount(interval, (values[i] - values[j]) ** 2 / 2) / np.bincount(interval)
+    found = gs.sample_variogram(gs.Observations(POINTS, values), cutoff=112, width=8)
+    assert_allclose(found.values, expected[:14], rtol=1e-9)
+
+
 def test_threads_change_no_bit():
     assert_array_equal(*(gs.sample_variogram(DATA, threads=n).values for n in (1, 4)))
 

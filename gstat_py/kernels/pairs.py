@@ -41,6 +41,7 @@ class Pairing(NamedTuple):
     sector: Sector
     basis_limit: float  # on the squared distance between base functions
     longlat: bool
+    has_wild_values: bool  # their pairs would swamp the others in a difference of sums
 
 
 class Leaves(NamedTuple):
@@ -298,15 +299,16 @@ def sum_by_interval(
     lengths = edges[0]
     squares = edges[1]
     top = len(lengths) - 2
-    all_count = not (pairing.sector.restricts or pairing.longlat)
-    all_count &= len(pairing.rows) == FIRST_BASIS_ROW
+    may_subtract = not (pairing.sector.restricts or pairing.longlat or pairing.has_wild_values)
+    may_subtract &= len(pairing.rows) == FIRST_BASIS_ROW
     shortening = _CHORD_MARGIN if pairing.longlat else 1 - _BOX_ROUNDING
     for leaf in range(len(boxes)):
         box = boxes[leaf]
         start = spans[leaf, 0]
         end = spans[leaf, 1]
-        _copy_leaf(pairing.columns, start, end, copy)
-        is_whole = all_count and (end - start) % LANES == 0
+        is_direct = may_subtract and (end - start) % LANES == 0
+        if is_direct:
+            _copy_leaf(pairing.columns, start, end, copy)
         low = np.intp(0)
         high = top
         for i in range(max(first, start + 1) if pairing.triangle else first, last):
@@ -325,7 +327,7 @@ def sum_by_interval(
             if not squares[np.uintp(high)] < far <= squares[np.uintp(high + 1)]:
                 high = _interval(squares, low, top, far)
             stop = min(i, end) if pairing.triangle else end
-            if is_whole and stop == end and high - low < _FEW_INTERVALS:
+            if is_direct and stop == end and high - low < _FEW_INTERVALS:
                 row = _row(pairing, i)
                 reached = (low, high + (far > squares[np.uintp(top + 1)]))
                 _sum_directly(

@@ -23,6 +23,7 @@ from gstat_py.variogram.table import Direction, SampleOptions, SampleVariogram
 _LEAF_SIZE = 256
 _RUN_SIZE = 4  # rows are ordered this finely, so that each meets a leaf as the one before it did
 _ROWS_PER_TASK = 512
+_WILD = 1e4  # interquartile ranges; within that, a difference of sums is right to about 1e-11
 _LONGEST = 1e150  # beyond any lag, and yet its square is finite
 
 
@@ -78,6 +79,7 @@ class _Pairs:
             sector=sector,
             basis_limit=self._inclusive_basis_limit() ** 2,
             longlat=self.first.longlat,
+            has_wild_values=any(_has_wild_values(end.values) for end in (self.first, self.second)),
         )
 
     def _in_space(self, end: Array) -> Array:
@@ -151,6 +153,13 @@ class _Pairs:
         with np.errstate(all="ignore"):
             means = totals / counts
             return means**4 / 2 / (0.457 + 0.494 / counts) if self.robust else means
+
+
+def _has_wild_values(values: Array) -> bool:
+    if not len(values):
+        return False
+    lowest, low, high, highest = np.quantile(values, [0, 0.25, 0.75, 1], method="nearest")
+    return bool(highest - lowest > _WILD * (high - low))
 
 
 def _leaves(tree: Tree) -> tuple[Array, Array]:
