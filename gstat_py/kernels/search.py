@@ -48,7 +48,7 @@ class SearchTree(NamedTuple):
     @classmethod
     def of(cls, coordinates: Array) -> SearchTree:
         """Over (n, 3) points, of which there is at least one."""
-        tree = build_tree(coordinates, _LEAF_SIZE, full_leaves=True)
+        tree = build_tree(coordinates, _LEAF_SIZE)
         leaves = tree.boxes[len(tree.starts) - 1 :][: -(-len(coordinates) // _LEAF_SIZE)]
         sides = [_by_level(leaves[:, axis]) for axis in range(3)]
         sizes = [len(level) for level in sides[0]]

@@ -21,16 +21,16 @@ class Tree(NamedTuple):
     starts: Array  # (leaves + 1,) where each leaf's points begin
 
 
-def build_tree(coordinates: Array, leaf_size: int, full_leaves: bool = False) -> Tree:
+def build_tree(coordinates: Array, leaf_size: int) -> Tree:
     """A tree over (n, 3) coordinates whose leaves hold at most `leaf_size` points.
 
-    It is balanced, unless the leaves are filled one after another, which leaves the last empty.
+    They are filled one after another, so the last ones may be empty.
     """
     n = len(coordinates)
     depth = max(0, (n - 1) // leaf_size).bit_length()
     leaves = 1 << depth
     numbers = np.arange(leaves + 1, dtype=np.int64)
-    starts = np.minimum(numbers * leaf_size, n) if full_leaves else numbers * n // leaves
+    starts = np.minimum(numbers * leaf_size, n)
     padded = -(-(n + leaf_size) // LANES) * LANES + LANES
     rows = scratch(4, padded)
     rows[:3, :n] = coordinates.T

@@ -114,7 +114,7 @@ class _Pairs:
         on_sphere = self.first.longlat and reach is not None
         ends = [self.first] if self.mutual else [self.first, self.second]
         places = [earth_centred(e.coordinates) if on_sphere else e.coordinates for e in ends]
-        trees = interruptible(lambda: [build_tree(p, _RUN_SIZE, full_leaves=True) for p in places])
+        trees = interruptible(lambda: [build_tree(points, _RUN_SIZE) for points in places])
         rows = trees[0]
         columns = trees[-1]
         if reach is None:
