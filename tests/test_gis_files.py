@@ -251,6 +251,7 @@ def test_actions_read_layers(gstat, wanted):
         (b"<!DOCTYPE html>\n<html>404</html>\n", "web page"),
         (b"<?xml version='1.0'?>\n<kml></kml>\n", "KML"),
     ],
+    ids=["zip", "gzip", "html", "kml"],  # gzip's bytes hold the time, and workers must agree on ids
 )
 def test_a_format_that_is_not_read_is_named(gstat, content, words):
     Path("d.dat").write_bytes(content)
