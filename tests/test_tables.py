@@ -344,6 +344,10 @@ SOILS = "".join(f"{k}0.5 {k}2 {k}.25 {7 * k} {('clay', 'sand')[k % 2]}\n" for k 
         (SOILS + "9 9 12O4 5 Max\n", 7),
         (SOILS + "9 9 7 1195 NaN sand\n", 7),
         (SOILS + "9 9 1 2 sand 8 8 3 4 clay\n", 7),
+        (SOILS + "9 9 7 1195 NaN loam\n", 7),
+        (SOILS.replace(" ", "\t") + "9\t9\t72\tsandy loam\n", 7),
+        (SOILS.replace(" ", ",") + "9,9,72,Plot 7\n", 7),
+        ("x;y;zinc;\n1;2;3;\n4;5;\n6;7;8;\n9;8;7;\n", 3),
         (
             ("x y zinc copper soil\n" + SOILS + "9 9 72 clay\n")
             .replace("\n", " \n")
@@ -354,6 +358,31 @@ SOILS = "".join(f"{k}0.5 {k}2 {k}.25 {7 * k} {('clay', 'sand')[k % 2]}\n" for k 
 )
 def test_damage_is_not_taken_for_a_title_a_footnote_or_a_remark(content, line):
     assert complaint(content, (1, 2, 3)).startswith(f"t.csv:{line}: ")
+
+
+def test_a_first_record_that_lacks_its_first_field_is_no_title():
+    records = "".join(f"{k}.5 clay {k}2 Ash {7 * k}\n" for k in range(1, 7))
+    assert complaint("sand 9.5 Elm 72\n" + records, (1, 3, 5)).startswith("t.csv:1: ")
+
+
+def test_a_lost_line_end_is_named_among_records_with_row_names():
+    records = "".join(f'"{k}" {k}.5 {k}2 {7 * k} Ash\n' for k in range(1, 7))
+    content = '"x" "y" "zinc" "site"\n' + records + '"7" 9 9 1 12 "8" 8 8 3 12\n'
+    assert complaint(content, ("x", "y", "zinc")).startswith("t.csv:8: ")
+
+
+def test_a_short_last_record_of_a_site_called_max_is_no_summary():
+    records = "".join(f"Ash {k}0.5 {k}2 {k}.25\n" for k in range(1, 7))
+    assert complaint(records + "Max 11.3 29.9\n", (2, 3, 4)).startswith("t.csv:7: ")
+
+
+def test_a_short_row_of_maxima_is_still_a_summary():
+    values, warnings = read(SOILS + "Max 60.5 62 6.25\n", (1, 2, 3))
+    assert (values, warnings) == ([k + 0.25 for k in range(1, 7)], [])
+
+
+def test_numbers_may_be_separated_by_blanks_in_one_record_and_by_tabs_in_others():
+    assert read("1\t2\t3\n4 5\t6\n7\t8\t9\n", (1, 2, 3)) == ([3, 6, 9], [])
 
 
 def test_a_mean_counts_the_last_records_that_lack_a_value():

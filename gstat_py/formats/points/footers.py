@@ -222,18 +222,35 @@ class _Search:
             return False
         used = (field for n, field in enumerate(self.rows.fields[k]) if n in self.used)
         is_mistyped = any(field[:1].isdigit() and not is_number(field) for field in used)
-        return not is_mistyped and self._is_statistic(k, records, share=1)
+        if is_mistyped or self._is_short_record(k, records):
+            return False
+        return self._is_statistic(k, records, share=1)
 
-    def _is_statistic(self, k: int, group: Iterable[int], share: float) -> bool:
+    def _is_short_record(self, k: int, records: list[int]) -> bool:
+        """Whether a row lacks one field, and most of its numbers sum up no column."""
+        fields = self.rows.fields
+        numbers = list(filter(is_number, fields[k]))
+        if len(fields[k]) != self.shape.width - 1 or len(numbers) < 2:
+            return False
+        columns = (self._column(position, records) for position in self.shape.numeric)
+        known = np.concatenate([[], *(_statistics(column) for column in columns if len(column))])
+        matches = [(abs(known - _value(word)) <= _last_digit(word)).any() for word in numbers]
+        return 2 * sum(matches) <= len(numbers)
+
+    def _column(self, position: int, group: Iterable[int]) -> Array:
+        """The numbers that some rows have at one position."""
+        rows = (self.rows.fields[k] for k in group)
+        values = np.array([_value(row[position]) for row in rows if position < len(row)])
+        return values[np.isfinite(values)]
+
+    def _is_statistic(self, k: int, group: Sequence[int], share: float) -> bool:
         """Whether this share of the used numbers of a row is one statistic of other rows."""
         fields = self.rows.fields
-        others = [fields[n] for n in group]
         if self._cells(fields[k]) is None or self._lacks_value(fields[k]):
             return True  # it is no record in any case
         matches = []
         for position in self.used:
-            column = np.array([_value(row[position]) for row in others if position < len(row)])
-            column = column[np.isfinite(column)]
+            column = self._column(position, group)
             if not len(column):
                 return False
             word = fields[k][position]

@@ -51,13 +51,20 @@ class Shape:
             return cls(width=len(rows[-1]) if rows else 0, numeric=())
         counts = [sum(map(is_number, row)) for row in sample]
         most = max(counts)
-        if len(counts) > _MOST_ROWS_OF_WORDS and 2 * sorted(counts)[-3] >= most:
-            most = sorted(counts)[-2]  # one row may be two records that have lost a line end
+        if len(counts) > _MOST_ROWS_OF_WORDS:  # one row may be two records that lost a line end
+            *_, third, _, widest = sorted(map(len, sample))
+            if 2 * sorted(counts)[-3] >= most or 2 * third == widest > 4:
+                most = sorted(counts)[-2]
         sample = [row for row, n in zip(sample, counts, strict=True) if 2 * n > most]
         width = Counter(map(len, reversed(sample))).most_common(1)[0][0]
         alike = [row for row in sample if len(row) == width]
         numeric = [k for k in range(width) if 2 * sum(is_number(r[k]) for r in alike) >= len(alike)]
         return cls(width=width, numeric=tuple(numeric))
+
+    @property
+    def kinds(self) -> str:
+        """A letter for each column: n for numbers and w for words."""
+        return "".join("n" if k in self.numeric else "w" for k in range(self.width))
 
     def numbers_in(self, row: list[str]) -> int:
         """How many of the columns of numbers hold one in this row."""
@@ -68,11 +75,15 @@ class Shape:
         fields = [row[k] for k in self.numeric if k < len(row) and row[k]]
         if len(row) > self.width and len(fields) > 2 and all(map(is_number, fields)):
             return False  # it starts as a record does
-        filled = [field for field in row if field]
-        kinds = "".join("n" if is_number(f) or is_missing_word(f) else "w" for f in filled)
-        usual = "".join("n" if k in self.numeric else "w" for k in range(self.width))
+        kinds = _kinds_in(row)
+        usual = self.kinds
         lacks_numbers = kinds.count("n") < usual.count("n") or max(usual.split("w")) not in kinds
         return kinds.count("w") >= usual.count("w") + 2 and lacks_numbers
+
+
+def _kinds_in(row: list[str]) -> str:
+    """As `Shape.kinds`, for the fields that are not empty."""
+    return "".join("n" if is_number(f) or is_missing_word(f) else "w" for f in row if f)
 
 
 def find_header(rows: Rows, request: Request) -> Header:
@@ -238,6 +249,9 @@ def _is_damaged_record(row: list[str], shape: Shape) -> bool:
         return False
     if len(row) == shape.width:
         return 2 * shape.numbers_in(row) > count
+    lacks_one = any(_kinds_in(row) == shape.kinds[:k] + shape.kinds[k + 1 :] for k in shape.numeric)
+    if lacks_one and count > 2 and any("." in field for field in row if is_number(field)):
+        return True
     return shape.numeric[0] > 0 and len(row) > count and all(map(is_number, row[-count:]))
 
 

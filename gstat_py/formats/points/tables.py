@@ -29,7 +29,7 @@ from gstat_py.formats.points.layout import (
 from gstat_py.formats.points.numbers import Converted, Marks, has_decimal, numbers_of
 from gstat_py.formats.points.point_table import GEOEAS, PLAIN, PointTable, Request
 from gstat_py.formats.points.rectangles import Rectangle, read_rectangle
-from gstat_py.formats.points.widths import check_widths
+from gstat_py.formats.points.widths import check_widths, doubt_about_blanks
 from gstat_py.formats.points.words import COMMA_NUMBER, is_number
 from gstat_py.formats.text import NUMBER, split_lines
 from gstat_py.messages import Message, option
@@ -139,7 +139,9 @@ class TextTable:
             if unknown_name and not _mostly_reads(layout):
                 raise unknown_name
             return layout
-        return layout if _is_aligned_or_mixed(layout, uneven) else uneven
+        if not _is_aligned_or_mixed(layout, uneven):
+            return uneven
+        return replace(layout, warnings=layout.warnings + doubt_about_blanks(layout, uneven))
 
     def _between_blanks(
         self, rows_in: Callable[[Dialect], Rows], request: Request, quotes: bool

@@ -6,9 +6,10 @@ from collections import Counter
 from dataclasses import replace
 
 from gstat_py.errors import NotRealError, ReadError, quoted
+from gstat_py.formats.points.dialects import BLANKS
 from gstat_py.formats.points.headers import HEAD
 from gstat_py.formats.points.layout import Layout
-from gstat_py.formats.points.words import COMMA_NUMBER, GROUPED_NUMBER, is_number
+from gstat_py.formats.points.words import COMMA_NUMBER, GROUPED_NUMBER, is_missing_word, is_number
 from gstat_py.messages import Message
 
 
@@ -16,15 +17,15 @@ def check_widths(layout: Layout) -> tuple[Message, ...]:
     """Refuse a record that cannot be right, and warn of those that may be wrong."""
     if not layout.records:
         return ()
-    if commas := _check_commas_between_blanks(layout):
+    commas = _check_commas_between_blanks(layout)
+    if min(map(len, layout.records)) < layout.needed:
         _refuse_short(layout)
+    if commas:
         return commas
     has_margin = layout.header.is_row and not layout.header.names[-1]
     if has_margin:
         layout = _without_margin(layout)
     widths = Counter(map(len, layout.records))
-    if min(widths) < layout.needed:
-        _refuse_short(layout)
     names = layout.header.names
     usual = widths.most_common(1)[0][0]
     if layout.header.is_row and layout.rows.delimited and not has_margin:
@@ -51,6 +52,37 @@ def check_widths(layout: Layout) -> tuple[Message, ...]:
     return (Message(text),)
 
 
+def doubt_about_blanks(blanks: Layout, delimited: Layout) -> tuple[Message, ...]:
+    """Warn of a record that is whole only because a text such as `Plot 7` was split."""
+    if not all(map(all, delimited.records)):
+        return ()  # the delimiters align the columns
+    usual, count = Counter(map(len, delimited.records)).most_common(1)[0]
+    if 2 * count <= len(delimited.records):
+        return ()
+    widths = dict(zip(blanks.lines, map(len, blanks.records), strict=True))
+    suspects = {
+        k: field
+        for k, row in enumerate(delimited.records)
+        if len(row) < usual == widths.get(delimited.lines[k])
+        for field in filter(_is_text_of_words, row)
+    }
+    if not suspects:
+        return ()
+    k, field = next(iter(suspects.items()))
+    text = (
+        f"{delimited.place(k)}: {quoted(field)} was read as several fields; if it is one text, "
+        "this record lacks a field, and its values may be in the wrong columns (such records: "
+        f"{len(suspects)}); write {delimited.request.missing} for a missing value, and use one "
+        "kind of separator"
+    )
+    return (Message(text),)
+
+
+def _is_text_of_words(field: str) -> bool:
+    words = BLANKS.split(field)
+    return len(words) > 1 and not (is_number(words[0]) or is_missing_word(words[0]))
+
+
 def _without_margin(layout: Layout) -> Layout:
     """Without the empty fields that end the header, and any record that has nothing there."""
     names = layout.header.names
@@ -59,7 +91,7 @@ def _without_margin(layout: Layout) -> Layout:
     short = [k for k, row in enumerate(layout.records) if len(row) < len(names)]
     if len(short) == 1 and not layout.records[short[0]][-1]:  # the margin has moved into it
         row = layout.records[short[0]]
-        records[short[0]] = row[: max(len(row) - len(names) + end, layout.needed)]
+        records[short[0]] = row[: max(len(row) - len(names) + end, 1)]
     if 2 * sum(len(row) > end for row in records) >= len(records):
         return layout  # a column without a name
     return replace(layout, records=records, header=replace(layout.header, names=names[:end]))
@@ -172,6 +204,8 @@ class _Kinds:
         surplus = row[width]
         if surplus in self.last_fields and row[width - 1] not in self.last_fields:
             return True
+        if self._of(row[width - 1]) is None and all(map(self._of, self.last_fields)):
+            return True  # a missing value has moved into a column that lacks none
         numeric = sum(kinds == {"number"} for kinds in self.columns)
         values = sum(self._of(field) != "text" for field in row[width:] if field)
         if len(row) >= 2 * width - 1 and values >= numeric > 1:
