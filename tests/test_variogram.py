@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import minimize
+from scipy.spatial.distance import pdist
 
 import gstat_py as gs
 
@@ -43,6 +44,42 @@ def test_a_wild_value_leaves_the_intervals_beyond_its_reach_alone(wild):
     expected = np.bincount(interval, (values[i] - values[j]) ** 2 / 2) / np.bincount(interval)
     found = gs.sample_variogram(gs.Observations(POINTS, values), cutoff=112, width=8)
     assert_allclose(found.values, expected[:14], rtol=1e-9)
+
+
+def layout(kind, rng, dimensions):
+    """Points on a binary lattice, so that the squares of their distances are exact."""
+    n = rng.integers(900, 1600)
+    points = rng.uniform(0, 100, (n, dimensions))
+    if kind == "clusters":
+        sizes = 10 ** rng.uniform(-2, 1, 6)
+        cluster = rng.integers(6, size=n)
+        points = points[cluster] + sizes[cluster, None] * rng.normal(size=points.shape)
+    elif kind == "strip":
+        points = points[:, :1] + points / 200
+    elif kind == "repeated":
+        points = points[rng.integers(3, size=n)].round()
+    elif kind == "lattice":
+        points = (points / 4).round() * 4
+    return (points * 256).round() / 256 + rng.choice([0, 2**22])
+
+
+@pytest.mark.parametrize("dimensions", [1, 2, 3])
+@pytest.mark.parametrize("kind", ["even", "clusters", "strip", "repeated", "lattice"])
+def test_any_layout_gives_the_sums_of_all_pairs(kind, dimensions):
+    for seed in range(4):
+        rng = np.random.default_rng(seed)
+        points = layout(kind, rng, dimensions)
+        values = rng.normal(size=len(points))
+        width = rng.choice([1, 4, 12, 20])
+        lengths = pdist(points)
+        near = lengths <= 12 * width
+        interval = np.maximum(np.ceil(lengths[near] / width).astype(int) - 1, 0)
+        counts = np.bincount(interval)
+        halves = pdist(values[:, None], "sqeuclidean")[near] / 2
+        found = gs.sample_variogram(gs.Observations(points, values), cutoff=12 * width, width=width)
+        assert_array_equal(found.counts, counts[counts > 0])
+        for means, terms in ((found.distances, lengths[near]), (found.values, halves)):
+            assert_allclose(means * found.counts, np.bincount(interval, terms)[counts > 0], 1e-10)
 
 
 def test_threads_change_no_bit():

@@ -9,6 +9,7 @@ import numpy as np
 from gstat_py.arrays import Array
 from gstat_py.kernels.jit import inlined, kernel, part
 from gstat_py.kernels.lanes import LANES, Lanes, count, load, magnitude, splat, sqrt, store, where
+from gstat_py.kernels.slices import Sight, band, sort_leaf, view_from
 from gstat_py.kernels.sphere import great_circle
 from gstat_py.kernels.tree import gap_squared, larger
 
@@ -50,13 +51,15 @@ class Leaves(NamedTuple):
     boxes: Array  # (leaves, 6)
     spans: Array  # (leaves, 2) the first column of each, and the one after its last
     places: Array  # (3, n) the rows, in the space of the boxes
+    eye: Array  # (3) the middle of the rows at hand
 
 
 class Work(NamedTuple):
     """Room for one leaf, with two vectors to spare."""
 
-    listed: Array  # (2, columns) the distances and values of a row's pairs
-    copy: Array  # (5, columns) its coordinates and values
+    listed: Array  # (4, columns) a row's distances and values, and their running totals from 0
+    copy: Array  # (5, columns) its coordinates and values, sorted into slices
+    starts: Array  # (SLICES + 2) the first column of each slice
 
 
 @inlined
@@ -205,68 +208,70 @@ def _add_to(sums: Array, interval: int, pairs: int, distances: Lanes, values: La
 @inlined
 def _sum_directly(
     row: tuple[float, ...],
-    leaf: Array,
-    n: int,
+    sight: Sight,
     formula: int,
     edges: Array,
     intervals: tuple[int, int],
     sums: Array,
-    pairs: Array,
+    work: Work,
 ) -> None:
-    """Add the pairs of a row with a leaf's `n` columns, whole lanes, to the intervals given.
+    """Add the pairs of a row with the sorted leaf to the intervals given; none is nearer.
 
-    An interval gets the difference of the sums up to its two edges, which takes fewer masks than
-    its own sum. The last interval given holds the farthest pair, or else lies past the cutoff.
+    An interval gets the difference of the sums up to its two edges. Such a sum is a running total
+    up to the band that the edge may cut, plus the pairs of that band that are within the edge.
     """
     low, high = intervals
+    pairs, leaf, starts = work
     room = pairs.shape[1]
-    edge = edges[np.uintp(low + 1)]
-    near_pairs = 0
-    near_h = near_values = all_h = all_values = splat(0.0)
-    for j in range(0, n, LANES):
-        h = sqrt(_squares(row, leaf, j))
-        values = _values(row, leaf, j, formula)
-        store(pairs, j, h)
-        store(pairs, room + j, values)
-        near = h <= edge
-        near_pairs += count(near)
-        near_h += where(near, h, 0.0)
-        near_values += where(near, values, 0.0)
-        all_h += h
-        all_values += values
-    _add_to(sums, low, near_pairs, near_h, near_values)
-    for k in range(low + 1, high):
-        within, h, values = _sum_between(pairs, n, False, 0.0, edges[np.uintp(k + 1)])
-        _add_to(sums, k, within - near_pairs, h - near_h, values - near_values)
-        near_pairs, near_h, near_values = within, h, values
-    if low < high < len(sums):
-        _add_to(sums, high, n - near_pairs, all_h - near_h, all_values - near_values)
-
-
-@inlined
-def _sum_between(
-    pairs: Array, n: int, has_lower: bool, lower: float, upper: float
-) -> tuple[int, Lanes, Lanes]:
-    """The number, distances and values of the pairs up to one edge, and perhaps past another."""
-    room = pairs.shape[1]
-    total = 0
+    view = view_from(sight, row[0], row[1], row[2])
+    n = band(sight, view, starts, edges[np.uintp(high + 1)])[1]
     distances = values = splat(0.0)
+    h = sqrt(_squares(row, leaf, 0))  # the roots are slow, so they are started a step ahead
+    squares = _squares(row, leaf, LANES)
     for j in range(0, n, LANES):
-        h = load(pairs, j)
-        inside = (where(h > lower, h, np.inf) if has_lower else h) <= upper
-        total += count(inside)
-        distances += where(inside, h, 0.0)
-        values += where(inside, load(pairs, room + j), 0.0)
-    return total, distances, values
+        distances += h
+        store(pairs, j, h)
+        store(pairs, 2 * room + j + LANES, distances)
+        h = sqrt(squares)
+        squares = _squares(row, leaf, j + 2 * LANES)
+        value = _values(row, leaf, j, formula)
+        values += value
+        store(pairs, room + j, value)
+        store(pairs, 3 * room + j + LANES, values)
+    nearer = 0
+    nearer_distances = nearer_values = splat(0.0)
+    for k in range(low, high + 1):
+        edge = edges[np.uintp(k + 1)]
+        first, last = band(sight, view, starts, edge)
+        total = first
+        distances = load(pairs, 2 * room + first)
+        values = load(pairs, 3 * room + first)
+        for j in range(first, last, LANES):
+            h = load(pairs, j)
+            inside = h <= edge
+            total += count(inside)
+            distances += where(inside, h, 0.0)
+            values += where(inside, load(pairs, room + j), 0.0)
+        _add_to(sums, k, total - nearer, distances - nearer_distances, values - nearer_values)
+        nearer, nearer_distances, nearer_values = total, distances, values
 
 
 @inlined
 def _sum_listed(pairs: Array, n: int, edges: Array, low: int, high: int, sums: Array) -> None:
     """Add the `n` pairs that `_pair_up` gave to the intervals from `low` to `high`."""
     if high - low < _FEW_INTERVALS:
+        room = pairs.shape[1]
         for k in range(low, high + 1):
             lower = edges[np.uintp(k)]
-            total, distances, values = _sum_between(pairs, n, True, lower, edges[np.uintp(k + 1)])
+            upper = edges[np.uintp(k + 1)]
+            total = 0
+            distances = values = splat(0.0)
+            for j in range(0, n, LANES):
+                h = load(pairs, j)
+                inside = (h > lower) & (h <= upper)
+                total += count(inside)
+                distances += where(inside, h, 0.0)
+                values += where(inside, load(pairs, room + j), 0.0)
             _add_to(sums, k, total, distances, values)
     else:
         cutoff = edges[-1]
@@ -278,14 +283,6 @@ def _sum_listed(pairs: Array, n: int, edges: Array, low: int, high: int, sums: A
                 cell[2, j & 7] += pairs[1, j]
 
 
-@inlined
-def _copy_leaf(columns: Array, start: int, end: int, out: Array) -> None:
-    """Some columns, from the start of a cache line."""
-    for f in range(FIRST_BASIS_ROW):
-        for j in range(0, end - start, LANES):
-            store(out, f * out.shape[1] + j, load(columns, f * columns.shape[1] + start + j))
-
-
 @kernel
 def sum_by_interval(
     pairing: Pairing, leaves: Leaves, first: int, last: int, edges: Array, sums: Array, work: Work
@@ -294,8 +291,8 @@ def sum_by_interval(
 
     `edges` has the ends of the intervals in one row, and their squares, with signs, in another.
     """
-    boxes, spans, places = leaves
-    listed, copy = work
+    boxes, spans, places, eye = leaves
+    listed, copy, starts = work
     lengths = edges[0]
     squares = edges[1]
     top = len(lengths) - 2
@@ -307,8 +304,7 @@ def sum_by_interval(
         start = spans[leaf, 0]
         end = spans[leaf, 1]
         is_direct = may_subtract and (end - start) % LANES == 0
-        if is_direct:
-            _copy_leaf(pairing.columns, start, end, copy)
+        sight = sort_leaf(pairing.columns, start, end, box, eye, copy, starts)
         low = np.intp(0)
         high = top
         for i in range(max(first, start + 1) if pairing.triangle else first, last):
@@ -329,10 +325,7 @@ def sum_by_interval(
             stop = min(i, end) if pairing.triangle else end
             if is_direct and stop == end and high - low < _FEW_INTERVALS:
                 row = _row(pairing, i)
-                reached = (low, high + (far > squares[np.uintp(top + 1)]))
-                _sum_directly(
-                    row, copy, end - start, pairing.formula, lengths, reached, sums, listed
-                )
+                _sum_directly(row, sight, pairing.formula, lengths, (low, high), sums, work)
             else:
                 _pair_up(pairing, i, start, stop, listed)
                 _sum_listed(listed, stop - start, lengths, low, high, sums)

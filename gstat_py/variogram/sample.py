@@ -12,6 +12,7 @@ from gstat_py.arrays import Array
 from gstat_py.errors import NotAllowedError
 from gstat_py.kernels import pairs
 from gstat_py.kernels.lanes import LANES, scratch
+from gstat_py.kernels.slices import SLICES
 from gstat_py.kernels.sphere import earth_centred
 from gstat_py.kernels.tree import Tree, build_tree
 from gstat_py.machine import in_order, interruptible, require_memory
@@ -135,8 +136,14 @@ class _Pairs:
             near = np.linalg.norm(np.maximum(gaps, 0), axis=1) <= (reach or np.inf) * 1.02
             if reach is not None and self.mutual:
                 near &= spans[:, 0] < last
-            leaves = pairs.Leaves(boxes=boxes[near], spans=spans[near], places=rows.points)
-            work = pairs.Work(listed=scratch(2, room), copy=scratch(pairs.FIRST_BASIS_ROW, room))
+            leaves = pairs.Leaves(
+                boxes=boxes[near], spans=spans[near], places=rows.points, eye=points.mean(axis=1)
+            )
+            work = pairs.Work(
+                listed=scratch(4, room),
+                copy=scratch(pairs.FIRST_BASIS_ROW, room),
+                starts=np.zeros(SLICES + 2, np.intp),
+            )
             kernel(pairing, leaves, first, last, layout, sums, work)
             return last - first, sums
 
