@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import shlex
 import shutil
 import sys
@@ -11,6 +12,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from gstat_py.cli.console import COMPILING
 from gstat_py.cli.main import main
 
 from support import DATA
@@ -66,7 +68,9 @@ def gstat(folder, capfdbinary, monkeypatch):
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin.encode())))
         capfdbinary.readouterr()
         found = main(words)
-        outcome = Outcome(found, *(s.decode(errors="replace") for s in capfdbinary.readouterr()))
+        out, err = (stream.decode(errors="replace") for stream in capfdbinary.readouterr())
+        # Which test is the first to need a kernel depends on the cache and on their order.
+        outcome = Outcome(found, out, re.sub(rf"{re.escape(COMPILING)}\r?\n", "", err))
         assert code is None or found == code, outcome.err
         return outcome
 
