@@ -347,6 +347,8 @@ SOILS = "".join(f"{k}0.5 {k}2 {k}.25 {7 * k} {('clay', 'sand')[k % 2]}\n" for k 
         (SOILS + "9 9 7 1195 NaN loam\n", 7),
         (SOILS.replace(" ", "\t") + "9\t9\t72\tsandy loam\n", 7),
         (SOILS.replace(" ", ",") + "9,9,72,Plot 7\n", 7),
+        ('9 9 12O4 5 "sandy loam"\n' + SOILS, 1),
+        (SOILS.replace("\n", " 12\n") + "9 9 12O4 5 clay Elm\n", 7),
         ("x;y;zinc;\n1;2;3;\n4;5;\n6;7;8;\n9;8;7;\n", 3),
         (
             ("x y zinc copper soil\n" + SOILS + "9 9 72 clay\n")
@@ -365,15 +367,22 @@ def test_a_first_record_that_lacks_its_first_field_is_no_title():
     assert complaint("sand 9.5 Elm 72\n" + records, (1, 3, 5)).startswith("t.csv:1: ")
 
 
+def test_a_short_first_record_beside_an_empty_column_is_no_title():
+    records = "".join(f"{k}.5;;{k}2;clay;3;{7 * k}\n" for k in range(1, 7))
+    content = "zinc;;x;soil;copper;y\n;9.5;clay;3;72\n" + records
+    assert complaint(content, (3, 6, 1)).startswith("t.csv:2: ")
+
+
 def test_a_lost_line_end_is_named_among_records_with_row_names():
     records = "".join(f'"{k}" {k}.5 {k}2 {7 * k} Ash\n' for k in range(1, 7))
     content = '"x" "y" "zinc" "site"\n' + records + '"7" 9 9 1 12 "8" 8 8 3 12\n'
     assert complaint(content, ("x", "y", "zinc")).startswith("t.csv:8: ")
 
 
-def test_a_short_last_record_of_a_site_called_max_is_no_summary():
-    records = "".join(f"Ash {k}0.5 {k}2 {k}.25\n" for k in range(1, 7))
-    assert complaint(records + "Max 11.3 29.9\n", (2, 3, 4)).startswith("t.csv:7: ")
+@pytest.mark.parametrize("last", ["11.3 Max 29.9", "7.7 11.3 Max 29.9 4.9"])
+def test_an_uneven_last_record_of_a_site_called_max_is_no_summary(last):
+    records = "".join(f"{k}0.5 Ash {k}2 {k}.25\n" for k in range(1, 7))
+    assert complaint(records + last, (1, 3, 4)).startswith("t.csv:7: ")
 
 
 def test_a_short_row_of_maxima_is_still_a_summary():

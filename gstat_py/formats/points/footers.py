@@ -222,15 +222,15 @@ class _Search:
             return False
         used = (field for n, field in enumerate(self.rows.fields[k]) if n in self.used)
         is_mistyped = any(field[:1].isdigit() and not is_number(field) for field in used)
-        if is_mistyped or self._is_short_record(k, records):
+        if is_mistyped or self._is_uneven_record(k, records):
             return False
         return self._is_statistic(k, records, share=1)
 
-    def _is_short_record(self, k: int, records: list[int]) -> bool:
-        """Whether a row lacks one field, and most of its numbers sum up no column."""
+    def _is_uneven_record(self, k: int, records: list[int]) -> bool:
+        """Whether a row has a field too few or many, and most of its numbers sum up no column."""
         fields = self.rows.fields
         numbers = list(filter(is_number, fields[k]))
-        if len(fields[k]) != self.shape.width - 1 or len(numbers) < 2:
+        if abs(len(fields[k]) - self.shape.width) != 1 or len(numbers) < 2:
             return False
         columns = (self._column(position, records) for position in self.shape.numeric)
         known = np.concatenate([[], *(_statistics(column) for column in columns if len(column))])

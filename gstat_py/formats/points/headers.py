@@ -75,15 +75,17 @@ class Shape:
         fields = [row[k] for k in self.numeric if k < len(row) and row[k]]
         if len(row) > self.width and len(fields) > 2 and all(map(is_number, fields)):
             return False  # it starts as a record does
-        kinds = _kinds_in(row)
+        if len(row) == self.width and self.numbers_in(row) > 2:
+            return False
+        kinds = _kinds_in([field for field in row if field])
         usual = self.kinds
         lacks_numbers = kinds.count("n") < usual.count("n") or max(usual.split("w")) not in kinds
         return kinds.count("w") >= usual.count("w") + 2 and lacks_numbers
 
 
 def _kinds_in(row: list[str]) -> str:
-    """As `Shape.kinds`, for the fields that are not empty."""
-    return "".join("n" if is_number(f) or is_missing_word(f) else "w" for f in row if f)
+    """As `Shape.kinds`, for one row."""
+    return "".join("n" if is_number(f) or is_missing_word(f) else "w" for f in row)
 
 
 def find_header(rows: Rows, request: Request) -> Header:

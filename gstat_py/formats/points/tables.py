@@ -151,7 +151,7 @@ class TextTable:
         if not quotes or layout.header.line or not _is_even(layout):
             return layout
         plain = without_other_rows(lay_out(rows_in(GSTAT), request, self._names))
-        if not (_is_even(plain) and _all_read(plain)):
+        if not (_is_even(plain) and _all_read(plain)) or len(plain.records) < len(layout.records):
             return layout
         texts = [row[plain.positions[c]] for row in plain.records for c in request.textual]
         fits = len(plain.header.names) in (0, len(plain.records[0]))
