@@ -85,6 +85,11 @@ def interruptible(work: Callable[[], R]) -> R:
 
 def in_background(work: Callable[[], R]) -> R:
     """The result of `work`, which runs on a thread that Ctrl-C abandons."""
+    return start(work)()
+
+
+def start(work: Callable[[], R]) -> Callable[[], R]:
+    """Begin `work` on a thread that Ctrl-C abandons. What is returned waits for its result."""
     future: Future[R] = Future()
 
     def run() -> None:
@@ -94,7 +99,7 @@ def in_background(work: Callable[[], R]) -> R:
             future.set_exception(error)
 
     threading.Thread(target=run, daemon=True).start()
-    return _result_of(future)
+    return lambda: _result_of(future)
 
 
 def _result_of(future: Future[R]) -> R:

@@ -27,14 +27,14 @@ def shuffle(uniforms: Array, path: Array) -> None:
 
 
 @kernel
-def steps_to(start: int, points: Array, bits: int) -> None:
-    """Replace each point by the k from 1 to 2^bits at which t ← (5t + 1) mod 2^bits reaches it.
+def steps_to(points: Array, bits: int) -> None:
+    """Replace each point by the steps, 1 to 2^bits, that t ← (5t + 1) mod 2^bits takes from 0.
 
-    A jump of 2^j steps flips bit j and keeps the lower bits, so k is found bit by bit, and a
-    narrow grid does not pay for the empty part of its square lattice.
+    A jump of 2^j steps flips bit j and keeps the lower bits, so they are found bit by bit, and
+    a narrow grid does not pay for the empty part of its square lattice.
     """
     for i in range(len(points)):
-        t = np.uint64(start)
+        t = np.uint64(0)
         steps = 0
         factor = np.uint64(5)
         increment = np.uint64(1)

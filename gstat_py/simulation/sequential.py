@@ -30,7 +30,7 @@ from gstat_py.kernels.draws import (
     put_neighbours_first,
 )
 from gstat_py.kernels.lanes import LANES, scratch
-from gstat_py.machine import in_order
+from gstat_py.machine import in_order, start
 from gstat_py.prediction.predictor import TILE_SIZE
 from gstat_py.running import Advance
 from gstat_py.simulation.factor import PANEL_ROWS
@@ -38,7 +38,7 @@ from gstat_py.simulation.groups import Group
 from gstat_py.simulation.memory import new_table, point_counts
 from gstat_py.simulation.nodes import Nodes, Prepared
 from gstat_py.simulation.options import SimulationOptions
-from gstat_py.simulation.path import Lattice, path_levels
+from gstat_py.simulation.path import Lattice, cycles_of, path_levels
 from gstat_py.simulation.stream import Stream
 from gstat_py.simulation.trend_draws import TrendDistribution
 
@@ -80,8 +80,9 @@ def simulate(
     advance: Advance,
 ) -> Realisations:
     """Draw realisations at the targets, which are cells of `lattice` if that is given."""
+    cycles = start(lambda: cycles_of(lattice) if lattice and options.random_path else None)
     run = _Run(problem, targets, trend, options, stream, threads)
-    for level in path_levels(len(targets), lattice, options.random_path, stream):
+    for level in path_levels(len(targets), cycles(), options.random_path, stream):
         run.simulate_level(level, advance)
     return run.finish()
 
@@ -214,8 +215,12 @@ class _Run:
     def _draw(self, prepared: Prepared, rows: Array) -> None:
         """Simulate some rows of a stretch, which are its first on the path."""
         stretch = prepared.stretch
-        rows = rows[(stretch.slots[rows] >= 0).any(axis=1)]  # a stratum may have no variable
-        self._deal_deviates(stretch, rows[np.argsort(prepared.ranks[rows])])
+        ranks = prepared.ranks[rows].astype(np.intp)
+        path = np.empty_like(rows)
+        path[ranks - ranks.min()] = rows
+        has_variable = stretch.slots.max(axis=1) >= 0  # a stratum may have none
+        rows = rows[has_variable[rows]]
+        self._deal_deviates(stretch, path[has_variable[path]])
         order = rows.copy()
         if not self.in_path_order:
             stack = np.empty((len(rows), 2), np.intp)
