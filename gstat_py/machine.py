@@ -21,6 +21,7 @@ R = TypeVar("R")
 
 _NEVER_REFUSED = 2**26  # bytes; smaller requests are not worth asking the system about
 _GLANCE = 0.1  # seconds; on Windows, Ctrl-C is seen only between two waits
+_SCRATCH = 2**24  # bytes; more than any temporary array of a piece of work
 
 
 def available_cores() -> int:
@@ -59,6 +60,9 @@ def in_order(work: Callable[[T], R], items: Iterable[T], threads: int) -> Genera
     The calling thread only waits, so it sees Ctrl-C at once. Closing the generator waits for the
     items under way; an exception does not.
     """
+    # Until a block this large has been freed, glibc gives the temporary arrays of each item back
+    # to the system, and every page of the next item's costs a fault.
+    bytes(_SCRATCH)
     pool = ThreadPoolExecutor(threads)
     pending: deque[Future[R]] = deque()
     closed = False
