@@ -42,48 +42,55 @@ def values_of(quantity: Quantity, estimates: Estimates, study: Study) -> Array:
 
 
 def in_model_units(study: Study) -> list[Quantity]:
-    """What a predictor must give: those quantities that are wanted, and what summaries need."""
-    needed = []
-    for quantity in study.quantities:
-        if quantity.kind in IN_DATA_UNITS:
-            needed.append(Quantity("prediction", quantity.variables))
-            needed.append(Quantity("variance", quantity.variables))
-        else:
-            needed.append(quantity)
-    return list(dict.fromkeys(needed))
+    """The wanted quantities that a predictor gives as they are."""
+    return [quantity for quantity in study.quantities if quantity.kind not in IN_DATA_UNITS]
+
+
+def behind_summaries(study: Study) -> list[Quantity]:
+    """The predictions and variances from which the other wanted quantities follow."""
+    names = dict.fromkeys(q.variable for q in study.quantities if q.kind in IN_DATA_UNITS)
+    return [Quantity(kind, (name,)) for name in names for kind in ("prediction", "variance")]
 
 
 def predict(study: Study) -> Results:
     """Fill in the quantities a tile at a time."""
     locations = study.locations
     assert locations is not None
-    needed = in_model_units(study)
-    variances = any(quantity.kind != "prediction" for quantity in needed)
+    variances = any(quantity.kind != "prediction" for quantity in study.quantities)
     predictor = make_predictor(study, study.posed, variances)
-    table = {quantity: np.empty(len(locations)) for quantity in needed}
+    finished = {quantity: locations.blank() for quantity in in_model_units(study)}
+    table = {quantity: np.empty(len(locations)) for quantity in behind_summaries(study)}
     warnings: dict[str, str] = {}
     for rows, estimates in predict_tiles(predictor, locations, study.runner):
+        for quantity, result in finished.items():
+            locations.fill(result, rows, values_of(quantity, estimates, study))
         for quantity, values in table.items():
             values[rows] = values_of(quantity, estimates, study)
         warnings = estimates.warnings | warnings
     results = Results.of(study)
     results.warn(warnings)
-    put_results(study, table, results)
+    put_results(study, finished, table, results)
     return results
 
 
-def put_results(study: Study, table: dict[Quantity, Array], results: Results) -> None:
-    """Add all that is wanted, from a table of what `in_model_units` lists."""
+def put_results(
+    study: Study, finished: dict[Quantity, Array], table: dict[Quantity, Array], results: Results
+) -> None:
+    """Add all that is wanted: what is `finished`, and summaries of `behind_summaries`' table."""
     summaries: dict[Quantity, Array] = {}
     for name in study.names:
         wanted = [q for q in study.quantities if q.kind in IN_DATA_UNITS and q.variable == name]
         if wanted:
-            predictions = table[Quantity("prediction", (name,))]
-            variances = table[Quantity("variance", (name,))]
+            predictions = table.pop(Quantity("prediction", (name,)))
+            variances = table.pop(Quantity("variance", (name,)))
             summaries |= summaries_of(study, wanted, predictions, variances)
     for quantity in study.quantities:
-        values = (summaries if quantity in summaries else table).pop(quantity)
-        results.put(quantity, values if study.locations is None else study.locations.shaped(values))
+        if quantity in finished:
+            results.put(quantity, finished[quantity])
+        elif study.locations is None:
+            results.put(quantity, summaries.pop(quantity))
+        else:
+            results.put(quantity, study.locations.shaped(summaries.pop(quantity)))
 
 
 def look_up(study: Study) -> Results:

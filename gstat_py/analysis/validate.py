@@ -8,7 +8,13 @@ from functools import partial
 import numpy as np
 
 from gstat_py.analysis.normal import BackTransformed
-from gstat_py.analysis.predict import in_model_units, make_predictor, put_results, values_of
+from gstat_py.analysis.predict import (
+    behind_summaries,
+    in_model_units,
+    make_predictor,
+    put_results,
+    values_of,
+)
 from gstat_py.analysis.results import Results
 from gstat_py.analysis.scores import cover, ranked_probability_scores
 from gstat_py.analysis.study import Study
@@ -28,8 +34,9 @@ def validate(study: Study) -> Results:
     )
     results = Results.of(study)
     results.warn(estimates.warnings)
-    table = {quantity: values_of(quantity, estimates, study) for quantity in in_model_units(study)}
-    put_results(study, table, results)
+    finished = {q: values_of(q, estimates, study) for q in in_model_units(study)}
+    table = {q: values_of(q, estimates, study) for q in behind_summaries(study)}
+    put_results(study, finished, table, results)
     variable = study.problem.variables[0]
     unknown = np.full(len(variable), np.nan)
     validation = Validation(variable.values, estimates.predictions[:, 0], unknown)
