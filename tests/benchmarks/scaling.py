@@ -64,7 +64,7 @@ def start(table):
 def size(table):
     for name, what in (("wide", "cells"), ("ensemble", "cells"), ("reml", "points")):
         plain = table.row(f"`{name}`", table.commands(name))
-        table.row(f"with ten times the {what}", table.commands(name, 10), plain, once=True)
+        table.row(f"with ten times the {what}", table.commands(name, 10), plain)
 
 
 def batches(table):
