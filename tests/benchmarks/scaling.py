@@ -119,7 +119,7 @@ def main():
     parts = {part.__name__: part for part in (start, size, batches, simulation, threads, local)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))
-    parser.add_argument("--repeats", type=int, default=3, help="of each run but the longest")
+    parser.add_argument("--repeats", type=int, default=3, help="of each run but that in batches")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(parts):
         parser.error(f"no such part: {', '.join(sorted(unknown))}")
