@@ -367,6 +367,11 @@ def test_a_first_record_that_lacks_its_first_field_is_no_title():
     assert complaint("sand 9.5 Elm 72\n" + records, (1, 3, 5)).startswith("t.csv:1: ")
 
 
+def test_a_title_may_stand_above_thousands_of_columns():
+    records = "".join(f"{k},{k}2,{7 * k}{',0.5' * 2150}\n" for k in range(1, 7))
+    assert read("Soil spectra\n" + records, (1, 2, 3)) == ([7, 14, 21, 28, 35, 42], [])
+
+
 def test_a_short_first_record_beside_an_empty_column_is_no_title():
     records = "".join(f"{k}.5;;{k}2;clay;3;{7 * k}\n" for k in range(1, 7))
     content = "zinc;;x;soil;copper;y\n;9.5;clay;3;72\n" + records

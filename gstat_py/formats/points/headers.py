@@ -64,7 +64,8 @@ class Shape:
     @property
     def kinds(self) -> str:
         """A letter for each column: n for numbers and w for words."""
-        return "".join("n" if k in self.numeric else "w" for k in range(self.width))
+        numeric = set(self.numeric)
+        return "".join("n" if k in numeric else "w" for k in range(self.width))
 
     def numbers_in(self, row: list[str]) -> int:
         """How many of the columns of numbers hold one in this row."""
@@ -251,7 +252,9 @@ def _is_damaged_record(row: list[str], shape: Shape) -> bool:
         return False
     if len(row) == shape.width:
         return 2 * shape.numbers_in(row) > count
-    lacks_one = any(_kinds_in(row) == shape.kinds[:k] + shape.kinds[k + 1 :] for k in shape.numeric)
+    kinds = _kinds_in(row)
+    usual = shape.kinds
+    lacks_one = any(kinds == usual[:k] + usual[k + 1 :] for k in shape.numeric)
     if lacks_one and count > 2 and any("." in field for field in row if is_number(field)):
         return True
     return shape.numeric[0] > 0 and len(row) > count and all(map(is_number, row[-count:]))
