@@ -234,7 +234,7 @@ class _Search:
             return False
         columns = (self._column(position, records) for position in self.shape.numeric)
         known = np.concatenate([[], *(_statistics(column) for column in columns if len(column))])
-        matches = [(abs(known - _value(word)) <= _last_digit(word)).any() for word in numbers]
+        matches = [bool(_round_to(known, word).any()) for word in numbers]
         return 2 * sum(matches) <= len(numbers)
 
     def _column(self, position: int, group: Iterable[int]) -> Array:
@@ -253,8 +253,7 @@ class _Search:
             column = self._column(position, group)
             if not len(column):
                 return False
-            word = fields[k][position]
-            matches.append(abs(_statistics(column) - _value(word)) <= _last_digit(word))
+            matches.append(_round_to(_statistics(column), fields[k][position]))
         return bool(matches) and bool((np.mean(matches, axis=0) >= share).any())
 
 
@@ -274,6 +273,11 @@ def _last_digit(word: str) -> float:
     power = float(exponent) if NUMBER.fullmatch(exponent) else 0
     unit = 10.0 ** min(power - len(mantissa.partition(".")[2].rstrip("0")), 300)
     return 0.51 * unit + 1e-9 * abs(_value(word))
+
+
+def _round_to(values: Array, word: str) -> Array:
+    """Which of the values may have been written as this word."""
+    return abs(values - _value(word)) <= _last_digit(word)
 
 
 def _statistics(values: Array) -> Array:

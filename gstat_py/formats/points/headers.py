@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 from gstat_py.formats.points.dialects import BLANKS, Rows
 from gstat_py.formats.points.point_table import Request
-from gstat_py.formats.points.words import is_missing_word, is_number, keys_of, name_key
+from gstat_py.formats.points.words import is_number, is_value, keys_of, name_key
 from gstat_py.formats.text import INTEGER
 from gstat_py.messages import Message
 
@@ -86,7 +86,7 @@ class Shape:
 
 def _kinds_in(row: list[str]) -> str:
     """As `Shape.kinds`, for one row."""
-    return "".join("n" if is_number(f) or is_missing_word(f) else "w" for f in row)
+    return "".join("n" if is_value(field) else "w" for field in row)
 
 
 def find_header(rows: Rows, request: Request) -> Header:

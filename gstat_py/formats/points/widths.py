@@ -9,7 +9,7 @@ from gstat_py.errors import NotRealError, ReadError, quoted
 from gstat_py.formats.points.dialects import BLANKS
 from gstat_py.formats.points.headers import HEAD
 from gstat_py.formats.points.layout import Layout
-from gstat_py.formats.points.words import COMMA_NUMBER, GROUPED_NUMBER, is_missing_word, is_number
+from gstat_py.formats.points.words import COMMA_NUMBER, GROUPED_NUMBER, is_number, is_value
 from gstat_py.messages import Message
 
 
@@ -80,7 +80,7 @@ def doubt_about_blanks(blanks: Layout, delimited: Layout) -> tuple[Message, ...]
 
 def _is_text_of_words(field: str) -> bool:
     words = BLANKS.split(field)
-    return len(words) > 1 and not (is_number(words[0]) or is_missing_word(words[0]))
+    return len(words) > 1 and not is_value(words[0])
 
 
 def _without_margin(layout: Layout) -> Layout:

@@ -65,6 +65,11 @@ def is_missing_word(word: str) -> bool:
     return word.lower() in _MISSING or word == "." or is_error_value(word)
 
 
+def is_value(word: str) -> bool:
+    """Whether it may stand in a column of numbers."""
+    return is_number(word) or is_missing_word(word)
+
+
 def name_key(name: str) -> str:
     """What is compared of the name of a column or a sheet: not its case, accent form or spacing."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).strip('"').lstrip("# ")
