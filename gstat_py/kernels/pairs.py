@@ -304,7 +304,8 @@ def sum_by_interval(
         start = spans[leaf, 0]
         end = spans[leaf, 1]
         is_direct = may_subtract and (end - start) % LANES == 0
-        sight = sort_leaf(pairing.columns, start, end, box, eye, copy, starts)
+        sorted_end = end if is_direct else start  # only direct sums read the sorted copy
+        sight = sort_leaf(pairing.columns, start, sorted_end, box, eye, copy, starts)
         low = np.intp(0)
         high = top
         for i in range(max(first, start + 1) if pairing.triangle else first, last):
